@@ -12,6 +12,7 @@ import numpy as np
 
 Kind = Literal["molecules", "frames", "graphs"]
 """Frames are in time order and may be correlated. Molecules and graphs are independent."""
+Point = tuple[float, float, float]
 
 
 class Words(NamedTuple):
@@ -87,6 +88,8 @@ class Structure:
     """Each atom's type or name, spelled as --types takes it. None where the format has only elements."""
     with_sites: "Structure | None" = None
     """The same with the virtual sites that were left out, if there were any."""
+    origin: Point = (0.0, 0.0, 0.0)
+    """The corner of the file's box from which the cell vectors start."""
 
 
 class Guests(NamedTuple):
@@ -128,6 +131,8 @@ class Network:
     guests: Guests | None = None
     """Only with `--guests`, and positions."""
     warnings: list[str] = field(default_factory=list)
+    origin: Point = (0.0, 0.0, 0.0)
+    """The corner from which the cell vectors start."""
 
 
 @dataclass

@@ -58,6 +58,7 @@ def _whole_network(structure: Structure) -> Network:
         shifts_unknown=structure.shifts_unknown,
         next_id=int(ids[-1]) + 1 if ids is not None and n_atoms else n_atoms,
         warnings=structure.warnings.copy(),
+        origin=structure.origin,
     )
 
 

@@ -17,7 +17,8 @@ def names_since(format: str) -> frozenset[str]:
     If it has something of such a name all the same, then people made that.
     """
     later = (file for file in _versions() if file.stem > format)
-    return frozenset(name for file in later for name in runpy.run_path(str(file))["NAMES"])
+    names = {name for file in later for name in runpy.run_path(str(file))["NAMES"]}
+    return frozenset(name for name in names if "." not in name or name.partition(".")[0] not in names)
 
 
 def migrations() -> Path:

@@ -43,7 +43,7 @@ _REJECTS = table(
     Column("text", "VARCHAR", "The text at fault, or its beginning."),
 )
 
-_ADDED = tuple(column for result in RESULTS for column in result.structure_columns)
+_ADDED = tuple(sorted((c for result in RESULTS for c in result.structure_columns), key=lambda c: c.since))
 _OF_RESULTS = [
     each._replace(columns=each.columns + _ADDED) if each.name == "structures" else each
     for result in RESULTS

@@ -21,18 +21,20 @@ def cage_rows(union: Union) -> dict[str, pa.Table]:
     molecules = with_elements(systems, edges, shapes, union.elements[systems.atoms])
     order, ids = _order(union, cages, solids), np.empty(len(owners), np.int32)
     ids[order] = ranks_of(owners)
+    atoms = skeleton_nodes(systems, edges).mapped(systems.atoms).distinct()
     table = union.table(
         owners,
         cage_id=ids,
         symbol=pa.array(symbols, pa.string()).take(which),
         n_faces=cages.faces.lengths,
         trivalent=cages.trivalent,
-        atoms=union.atom_lists(skeleton_nodes(systems, edges).mapped(systems.atoms).distinct()),
+        atoms=union.atom_lists(atoms),
         faces=_faces(union, cages),
         shape=arrays.shape_column(shapes, "smiles"),
         name=arrays.shape_column(shapes, "name"),
         smiles=arrays.shape_column(molecules, "smiles"),
         **_geometry(union, owners, solids),
+        originals=union.original_lists(owners, atoms),
     )
     a, b, n_shared = shared_faces(cages)
     return {
@@ -89,8 +91,7 @@ def _order(union: Union, cages: Cages, solids: Solids | None) -> np.ndarray:
     if solids is None or cells.max() == 1:
         return numbers
     atoms = union.cycles.atoms_of(cages.rings.take(cages.faces.values)).values
-    own = union.atom_structures[atoms]
-    originals = (atoms - union.atom_offsets[own]) % (lengths_of(union.atom_offsets) // union.cells)[own]
+    originals = union.originals(atoms) - union.atom_offsets[union.atom_structures[atoms]]
     phases = (solids.triangles[:, 0] * (0.61, 0.37, 0.83)).sum(axis=1) + np.sqrt(originals + 2.0) * 1000
     marks = np.where(cells > 1, np.add.reduceat(np.sin(phases), solids.offsets[:-1]), 0)
     order = np.lexsort((marks, cages.faces.lengths, owners))
@@ -113,7 +114,7 @@ def _geometry(union: Union, owners: np.ndarray, solids: Solids | None) -> dict[s
         vectors = np.empty((0, 3)) if network.cell is None else network.cell[list(network.periodic)]
         placed[own] = True
         if len(vectors):
-            centres[own] = into_box(centres[own], vectors)
+            centres[own] = into_box(centres[own] - network.origin, vectors) + network.origin
         if network.guests is not None:
             held = held_points(solids, own, network.guests.positions, vectors)
             ids = network.guests.ids[held.values]

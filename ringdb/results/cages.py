@@ -9,6 +9,7 @@ from ringdb.errors import RingdbWarning
 from ringdb.results.declaring import (
     ATOMS,
     DATASET_KEY,
+    ORIGINALS,
     STRUCTURE_KEY,
     Ask,
     Column,
@@ -48,6 +49,7 @@ CLOSED_CAGES = table(
     Column("z", "DOUBLE", "The mean along z in Å."),
     Column("volume", "DOUBLE", "What its faces enclose, in Å³; NULL with no positions."),
     Column("guests", ATOMS, "The atoms of --guests that lie inside it; NULL without that option."),
+    ORIGINALS,
     id="cage_id",
     noun=("closed cage", "closed cages"),
 )

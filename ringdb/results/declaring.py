@@ -27,11 +27,16 @@ class Column(NamedTuple):
     type: str
     """As DuckDB spells it."""
     comment: str
+    since: int = 0
+    """For one of `structure_columns`, the number of the format that brought it, which decides its place."""
 
 
 OWNER = (
     Column("dataset", "VARCHAR", "The dataset's name."),
     Column("structure", "BIGINT", "The position of the record or frame in the input, from 0."),
+)
+ORIGINALS = Column(
+    "originals", ATOMS, "For each of its atoms, the atom of the input cell; NULL if that was not repeated."
 )
 DATASET_KEY = {OWNER[0].name: OWNER[0].comment}
 STRUCTURE_KEY = {column.name: column.comment for column in OWNER}

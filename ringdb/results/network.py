@@ -52,26 +52,23 @@ def _atoms(union: Union) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
-    from ringdb.engine.ragged import lengths_of
     from ringdb.results import arrays
 
     atoms = np.flatnonzero(np.bincount(union.systems.atoms))
     owners = union.atom_structures[atoms]
-    firsts = union.atom_offsets[owners]
     positions = union.stacked("positions", union.atom_offsets, np.float64)
     axes = np.zeros((3, len(atoms))) if positions is None else positions[atoms].T
     unplaced, labels = ~union.having("positions")[owners], pa.nulls(len(atoms), pa.string())
     if union.having("labels").any():
         texts = [each.labels or pa.nulls(len(each.elements), pa.string()) for each in union.networks]
         labels = pa.chunked_array(texts, pa.string()).take(atoms)
-    per_cell = lengths_of(union.atom_offsets) // union.cells
     return union.table(
         owners,
         atom=union.ids[atoms],
         element=arrays.ELEMENTS.take(union.elements[atoms]),
         **{name: pa.array(axis, mask=unplaced) for name, axis in zip("xyz", axes, strict=True)},
         label=labels,
-        original=union.ids[firsts + (atoms - firsts) % per_cell[owners]],
+        original=union.ids[union.originals(atoms)],
     )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ringdb.results.declaring import (
     ATOMS,
     DATASET_KEY,
+    ORIGINALS,
     STRUCTURE_KEY,
     Ask,
     Column,
@@ -38,6 +39,7 @@ POLYHEDRA = table(
     Column("shape", "VARCHAR", "Its skeleton as all-carbon SMILES; NULL above 200 atoms."),
     Column("name", "VARCHAR", "The shape's name, if it has one."),
     Column("smiles", "VARCHAR", "Its skeleton as SMILES, with its elements."),
+    ORIGINALS,
     id="polyhedron_id",
     noun=("polyhedron", "polyhedra"),
 )
@@ -92,7 +94,7 @@ def _polyhedra(union: Union) -> pa.Table:
     faces = union.cycles.polyhedra.faces
     first, edges = faces.firsts, union.cycles.skeletons(faces)
     owners, shapes = union.sli_owners[first], union.shapes(edges)
-    atoms = skeleton_nodes(union.systems, edges).mapped(union.systems.atoms)
+    atoms = skeleton_nodes(union.systems, edges).mapped(union.systems.atoms).distinct()
     spelled = with_elements(union.systems, edges, shapes, union.elements[union.systems.atoms])
     return union.table(
         owners,
@@ -101,10 +103,11 @@ def _polyhedra(union: Union) -> pa.Table:
         size=union.sli_sizes[first],
         n_faces=faces.lengths,
         faces=arrays.lists(faces.offsets, union.sli_ids[faces.values]),
-        atoms=union.atom_lists(atoms.distinct()),
+        atoms=union.atom_lists(atoms),
         shape=arrays.shape_column(shapes, "smiles"),
         name=arrays.shape_column(shapes, "name"),
         smiles=arrays.shape_column(spelled, "smiles"),
+        originals=union.original_lists(owners, atoms),
     )
 
 

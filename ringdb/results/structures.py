@@ -45,6 +45,8 @@ _BOX_COLUMNS = (
         "BOOLEAN",
         "False if a polyhedron or a closed cage meets its own image; NULL where that was not tested.",
     ),
+    Column("origin", "DOUBLE[]", "The corner from which the vectors of cell start, in Å; NULL if none.", 3),
+    Column("periodic", "BOOLEAN[]", "Whether the box repeats along each vector of cell; NULL if none.", 3),
 )
 
 _TOTALS = Macro(
@@ -68,6 +70,7 @@ def _structures(union: Union) -> pa.Table:
     import pyarrow as pa
 
     from ringdb.engine.ragged import lengths_of
+    from ringdb.results import arrays
 
     n = len(union.positions)
     cycle_ranks = np.bincount(union.system_owners, union.systems.cycle_ranks, n).astype(np.int64)
@@ -75,6 +78,9 @@ def _structures(union: Union) -> pa.Table:
     shortest_wraps = np.full(n, never, np.int32)
     np.minimum.at(shortest_wraps, union.sli_owners[union.cycles.wraps], union.sli_sizes[union.cycles.wraps])
     cells = [None if network.cell is None else network.cell.ravel() for network in union.networks]
+    origins, periodic = np.zeros((n, 3)), np.zeros((n, 3), np.bool_)
+    for i in np.flatnonzero(boxed := union.having("cell")).tolist():
+        origins[i], periodic[i] = union.networks[i].origin, union.networks[i].periodic
     return union.table(
         np.arange(n),
         **{
@@ -90,6 +96,8 @@ def _structures(union: Union) -> pa.Table:
         shortest_wrap=pa.array(shortest_wraps, mask=shortest_wraps == never),
         box_limit=pa.array([each and each.limit for each in union.verdicts], pa.int32()),
         cages_fit=pa.array([each and each.cages_fit for each in union.verdicts], pa.bool_()),
+        origin=arrays.tuples(origins, ~boxed),
+        periodic=arrays.tuples(periodic, ~boxed),
     )
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ringdb.engine.cycles import Cycles
 from ringdb.engine.dual import DualEdges
-from ringdb.engine.ragged import Ragged, offsets_of, owners_of, ranks_of
+from ringdb.engine.ragged import Ragged, lengths_of, offsets_of, owners_of, ranks_of
 from ringdb.engine.single_paths import Basis
 from ringdb.options import LoadOptions
 from ringdb.results import arrays
@@ -64,6 +64,19 @@ class Union:
     def atom_lists(self, atoms: Ragged) -> pa.Array:
         """A column of lists of atoms, in the numbers by which the tables know them."""
         return arrays.lists(atoms.offsets, self.ids[atoms.values])
+
+    def originals(self, atoms: np.ndarray) -> np.ndarray:
+        """For each of some atoms, the one in its network's first cell that it is, or is a copy of."""
+        owners = self.atom_structures[atoms]
+        firsts = self.atom_offsets[owners]
+        return firsts + (atoms - firsts) % (lengths_of(self.atom_offsets) // self.cells)[owners]
+
+    def original_lists(self, owners: np.ndarray, atoms: Ragged) -> pa.Array:
+        """The column `originals` that goes with `atom_lists`."""
+        repeated = self.cells[owners] > 1
+        copies = atoms.take(np.flatnonzero(repeated))
+        ids = self.ids[self.originals(copies.values)]
+        return arrays.lists(arrays.spread(copies, repeated), ids, ~repeated)
 
     def shapes(self, edges: Ragged, rings: np.ndarray | None = None) -> Shapes:
         """The shapes of skeletons, as `shapes_of` gives them. They go into the table `shapes`."""
