@@ -6,7 +6,6 @@ makes them quicker both to compile and to run. A kernel that may run long return
 """
 
 import re
-import sys
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -17,6 +16,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+from ringdb.engine.kernel_cache import KernelCache, say
 from ringdb.errors import TooCostly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,7 +39,7 @@ class _Notice(event.Listener):
     def on_start(self, started: event.Event) -> None:
         if not self.said and started.data["dispatcher"].__module__.startswith("ringdb."):
             self.said = True
-            print(f"Compiling ringdb's engine. {self.reason}", file=sys.stderr, flush=True)
+            say(f"Compiling ringdb's engine. {self.reason}")
 
     def on_end(self, ended: event.Event) -> None:
         pass
@@ -73,14 +73,15 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk if there is a place for it."""
     # Numba would miss a change in a function that this one calls from another file.
     function.__qualname__ += f"_{_digest(function.__module__)}"
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
     try:
-        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+        compiled._cache = KernelCache(function)
     except RuntimeError:  # Numba found no folder that it can write to.
         _Notice.reason = (
             "Every run does this, since there is no folder in which to keep the result. "
             "To name one, set NUMBA_CACHE_DIR."
         )
-        return numba.njit(function, nogil=True, **_OPTIONS)
+    return compiled
 
 
 def inner(function: Function) -> Function:
