@@ -14,11 +14,12 @@ from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from rdkit import Chem, rdBase
+from rdkit import Chem
 from rdkit.Chem import rdinchi
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ringdb.chemistry.rdkit_log import silenced
 from ringdb.chemistry.sanitising import sanitised
 from ringdb.engine.ragged import Ragged, offsets_of
 
@@ -106,7 +107,7 @@ def find_ring_systems(outlines: Sequence[Outline]) -> RingSystems:
         _packed(_atom_rows(outlines, starts)[atoms], atom_offsets),
         _packed(bonds, offsets_of(n_bonds[cyclic])),
     )
-    with rdBase.BlockLogs():
+    with silenced():
         spellings = list(map(_spelled, *packed))
     owners = np.searchsorted(starts, atoms[atom_offsets[:-1]], side="right") - 1
     own_atoms = Ragged(atom_offsets, (atoms - starts[owners].repeat(n_atoms[cyclic])).astype(np.int32))

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
+
+from ringdb.chemistry.rdkit_log import silenced
 
 MAX_ATOMS = 2000
 MAX_RINGS = 100
@@ -20,7 +22,7 @@ def sanitised(mol: Any) -> Any:
     if is_too_large(mol):
         return None
     try:
-        with rdBase.BlockLogs():
+        with silenced():
             Chem.SanitizeMol(mol)
     except (RuntimeError, ValueError):
         return None
@@ -29,7 +31,7 @@ def sanitised(mol: Any) -> Any:
 
 def sanitised_smiles(smiles: str) -> Any:
     """The same for a SMILES, whose atoms keep the order of the text."""
-    with rdBase.BlockLogs():
+    with silenced():
         mol = Chem.MolFromSmiles(smiles, sanitize=False)
     return None if mol is None else sanitised(mol)
 
@@ -38,5 +40,5 @@ def without_hydrogens(mol: Any) -> Any:
     """A sanitised molecule as `Chem.MolFromSmiles` would give it."""
     if mol.GetNumHeavyAtoms() == mol.GetNumAtoms():
         return mol
-    with rdBase.BlockLogs():
+    with silenced():
         return Chem.RemoveHs(mol)

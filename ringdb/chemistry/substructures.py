@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
+from ringdb.chemistry.rdkit_log import captured
 from ringdb.chemistry.sanitising import MAX_ATOMS, sanitised_smiles, without_hydrogens
 from ringdb.errors import UsageError
 
@@ -39,7 +40,7 @@ def _pattern(smarts: str) -> Any:
     elif stray := re.search(r"[^!-~]", text):  # RDKit would stop there in silence.
         reason = f"it has {stray[0]!r} at position {stray.start() + 1}"
     else:
-        with rdBase.BlockLogs(), rdBase.CaptureErrorLog() as log:
+        with captured() as log:
             pattern = Chem.MolFromSmarts(text, mergeHs=True)
         if pattern is not None:
             return pattern

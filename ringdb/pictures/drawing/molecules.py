@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from rdkit import Chem, rdBase
+from rdkit import Chem
 from rdkit.Chem import rdDepictor
 from rdkit.Chem.Draw import rdMolDraw2D
 
+from ringdb.chemistry.rdkit_log import silenced
 from ringdb.pictures.colours import tint
 from ringdb.pictures.drawing.rdkit_svg import add_svg
 from ringdb.pictures.drawing.viewpoint import best_view, clutter
@@ -56,7 +57,7 @@ class Depiction:
             bond_colours[mol.GetBondBetweenAtoms(*ends).GetIdx()] = pale
             atom_colours |= dict.fromkeys(ends, pale)
         drawer = _drawer()
-        with rdBase.BlockLogs():
+        with silenced():
             drawer.DrawMolecule(mol, list(atom_colours), list(bond_colours), atom_colours, bond_colours)
         origin, across = (drawer.GetDrawCoords(Chem.rdGeometry.Point2D(x, 0)) for x in (0, _BOND))
         first = drawer.GetDrawCoords(0)
@@ -105,7 +106,7 @@ def depict(graph: RingGraph, *, any_match: bool) -> Depiction | None:
 
 def _read(source: Any, numbers: Any = None) -> Any:
     """The molecule without its hydrogens, each atom bearing the number that it had with them."""
-    with rdBase.BlockLogs():
+    with silenced():
         mol = Chem.MolFromSmiles(source, sanitize=False) if isinstance(source, str) else Chem.Mol(source)
         if mol is None or not 0 < mol.GetNumHeavyAtoms() <= MAX_ATOMS:
             return None
@@ -154,7 +155,7 @@ def _spelled(elements: list[str], bonds: list[Any]) -> tuple[str, list[int]]:
 def _laid_out(mol: Any, atoms: list[int]) -> Depiction:
     """RDKit's layout. Where that crushes a cage, a view of it in space takes its place."""
     bonds = np.array([(b.GetBeginAtomIdx(), b.GetEndAtomIdx()) for b in mol.GetBonds()], int).reshape(-1, 2)
-    with rdBase.BlockLogs():
+    with silenced():
         rdDepictor.Compute2DCoords(mol, useRingTemplates=True)
         places = mol.GetConformer().GetPositions() / _BOND
         if len(bonds) > len(places) and (crushed := _crushed(places, bonds)) > 0.8:

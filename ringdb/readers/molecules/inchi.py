@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from rdkit import rdBase
 from rdkit.Chem import rdinchi
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
+from ringdb.chemistry.rdkit_log import silenced
 from ringdb.errors import BadRecord
 
 MAX_ATOMS = 1023
@@ -25,7 +25,7 @@ def parse_inchi(text: str) -> Any:
     if others > MAX_ATOMS:
         raise BadRecord(f"the InChI has more than {MAX_ATOMS:,} atoms, which InChI does not allow")
     try:
-        with rdBase.BlockLogs():
+        with silenced():
             mol, _, message, _ = rdinchi.InchiToMol(text, False, False)
             if mol is not None:
                 mol.UpdatePropertyCache(False)

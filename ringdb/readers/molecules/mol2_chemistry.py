@@ -7,8 +7,9 @@ drops lone pairs. So it is given the record written anew, with every atom in its
 from collections.abc import Sequence
 from typing import Any
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
+from ringdb.chemistry.rdkit_log import silenced
 from ringdb.chemistry.sanitising import MAX_ATOMS, MAX_RINGS
 from ringdb.elements import SYMBOLS
 from ringdb.readers.molecules.rdkit_molecules import add_chemistry
@@ -47,7 +48,7 @@ def add_mol2_chemistry(structure: Structure, atoms: Sequence[list[str]], bonds: 
     lines.append("@<TRIPOS>BOND")
     lines += [f"{k} {a + 1} {b + 1} {order}" for k, ((a, b), order) in enumerate(orders.items(), 1)]
     try:
-        with rdBase.BlockLogs():
+        with silenced():
             mol = Chem.MolFromMol2Block("\n".join([*lines, ""]), removeHs=False)
     except (RuntimeError, ValueError):
         return

@@ -11,9 +11,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from rdkit import Chem, rdBase
+from rdkit import Chem
 from rdkit.Chem.rdMolDescriptors import CalcMolFormula
 
+from ringdb.chemistry.rdkit_log import captured, silenced
 from ringdb.chemistry.sanitising import MAX_ATOMS, is_too_large, sanitised, without_hydrogens
 from ringdb.errors import BadRecord
 from ringdb.options import Limits, LoadOptions
@@ -155,7 +156,7 @@ def _parse_smiles(smiles: str) -> Any:
     # RDKit stops in silence at a space, and trims what is not printable ASCII.
     if not (smiles and smiles.isascii() and smiles.isprintable()) or " " in smiles:
         return None
-    with rdBase.BlockLogs():
+    with silenced():
         return Chem.MolFromSmiles(smiles, sanitize=False)
 
 
@@ -171,7 +172,7 @@ def _why_not_smiles(smiles: str) -> str:
 
 def _logged(call: Callable[[], Any]) -> tuple[Any, str]:
     """The result of an RDKit call, or None, and the first line of its complaint."""
-    with rdBase.BlockLogs(), rdBase.CaptureErrorLog() as log:
+    with captured() as log:
         try:
             result = call()
         except (RuntimeError, ValueError) as error:

@@ -168,7 +168,8 @@ class _RowParser:
             row = " ".join(EXTENSION.sub("", row).split())
         if '"' not in row:
             return row.split(delimiter, width - 1 if delimiter == SPACES else -1)
-        csv.field_size_limit(max(csv.field_size_limit(), len(row)))
+        if len(row) > csv.field_size_limit():
+            csv.field_size_limit(2**31 - 1)  # It is the whole process's, so no thread may set a lower one.
         try:
             return next(csv.reader([row], delimiter=delimiter, skipinitialspace=delimiter != SPACES))
         except csv.Error as error:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ringdb.errors import BadRecord, RingdbError, RingdbWarning
+from ringdb.hushing import hushed
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.format import Format, Reader, Unrecognised
 from ringdb.readers.molecules import properties
@@ -119,7 +120,7 @@ def _opened(path: Path, label: str, limits: Limits) -> Iterator[Any]:
 def _reading() -> Iterator[None]:
     """openpyxl warns of styles that it drops, and lets any error out of a damaged file."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with hushed():
             yield
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
