@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import duckdb
 import sqlalchemy
 from alembic import command
 from alembic.config import Config
@@ -9,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from duckdb_engine import ConnectionWrapper
 
 from ringdb.catalogue.creating import furnishings
-from ringdb.catalogue.formats import migrations, names_since
+from ringdb.catalogue.formats import formats, migrations, names_since
 from ringdb.catalogue.overlay import stored_names
 from ringdb.catalogue.views import MACROS, kind_of
 from ringdb.errors import RingdbError
@@ -25,18 +26,31 @@ def migrate(connection: DuckDBPyConnection, format: str) -> None:
 
     Raises `Clash` rather than touch anything that people made.
     """
-    _require_free_names(connection, format)
+    query = "SELECT database_name, path FROM duckdb_databases() WHERE database_name = current_database()"
+    [(alias, path)] = connection.execute(query).fetchall()
+    _require_free_names(connection, alias, path, format)
     engine = sqlalchemy.create_engine(
         "duckdb://", creator=lambda: _Borrowed(connection), poolclass=sqlalchemy.StaticPool
     )
     config = Config()
     config.set_main_option("script_location", str(migrations()).replace("%", "%%"))
-    with engine.begin() as open_transaction:
-        config.attributes["connection"] = open_transaction
-        for statement in _removals():
-            connection.execute(statement)
-        command.upgrade(config, "head")
-        connection.execute(";\n".join(furnishings()))
+    try:
+        with engine.begin() as open_transaction:
+            config.attributes["connection"] = open_transaction
+            for statement in _removals():
+                connection.execute(statement)
+            command.upgrade(config, "head")
+            connection.execute(";\n".join(furnishings()))
+    except (sqlalchemy.exc.DBAPIError, duckdb.Error) as error:
+        cause = getattr(error, "orig", error)
+        if not isinstance(cause, duckdb.IOException | duckdb.TransactionException):
+            raise cause from None  # Callers know DuckDB's errors, and not SQLAlchemy's wrapping.
+        state = "was not upgraded, and nothing in it was changed"
+        if format == formats()[-1]:
+            state = "has the current format, but its views could not be written anew"
+        raise RingdbError(
+            f"{path} {state}: {cause}\nIf its disk is full, make room and try again. It can still be read."
+        ) from error
 
 
 class _Borrowed(ConnectionWrapper):
@@ -46,9 +60,7 @@ class _Borrowed(ConnectionWrapper):
         """Leave it open for its owner."""
 
 
-def _require_free_names(connection: DuckDBPyConnection, format: str) -> None:
-    query = "SELECT database_name, path FROM duckdb_databases() WHERE database_name = current_database()"
-    [(alias, path)] = connection.execute(query).fetchall()
+def _require_free_names(connection: DuckDBPyConnection, alias: str, path: str, format: str) -> None:
     stored = stored_names(connection, alias)
     clashes = names_since(format) & stored.keys() | {v.name for v in VIEWS if stored.get(v.name) == "table"}
     if clashes:

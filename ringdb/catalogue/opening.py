@@ -5,6 +5,7 @@ takes the lock, so a connection and its results can outlive their hold on the fi
 """
 
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -16,7 +17,7 @@ from duckdb import DuckDBPyConnection
 from ringdb.catalogue.formats import formats, names_since
 from ringdb.catalogue.own_locks import sparing
 from ringdb.catalogue.quoting import literal
-from ringdb.catalogue.turns import take_turn
+from ringdb.catalogue.turns import require_locks, take_turn
 from ringdb.errors import RingdbError
 from ringdb.version import __version__
 
@@ -141,6 +142,7 @@ def create_if_missing(path: Path) -> None:
         return
     from ringdb.catalogue.creating import create
 
+    _require_plain_path(path, write=True)
     target = path.resolve()
     try:
         with tempfile.TemporaryDirectory(prefix=".ringdb-", dir=target.parent) as scratch:
@@ -151,6 +153,7 @@ def create_if_missing(path: Path) -> None:
                 connection.execute("CHECKPOINT")
             _publish(draft, target)
     except (OSError, duckdb.Error) as error:
+        require_locks(path, error)
         cause = error.strerror if isinstance(error, OSError) else error
         raise RingdbError(f"Could not create {path}: {cause}. Choose another place with --db.") from error
 
@@ -167,7 +170,26 @@ def _publish(draft: Path, path: Path) -> None:
 
 
 def _log_of(path: Path) -> Path:
-    return Path(f"{path.resolve()}.wal")
+    """DuckDB reads a path as a URL, and puts the suffix before its first question mark."""
+    start, mark, rest = str(path.resolve()).partition("?")
+    return Path(f"{start}.wal{mark}{rest}")
+
+
+def _require_plain_path(path: Path, *, write: bool) -> None:
+    """Refuse a path under which DuckDB would look for the file, or for its log, in the wrong place."""
+    target = path.resolve()
+    if os.sep != "\\" and "\\" in str(target):
+        fault = "takes the backslash in its path for a slash"
+    elif (write and "?" in str(target.parent)) or ("?" in str(target) and os.path.exists(f"{target}.wal")):
+        fault = "cannot keep its log under a path with a question mark"
+    elif re.search("[\ud800-\udfff]", str(target)):
+        fault = "needs a path in UTF-8"
+    else:
+        return
+    raise RingdbError(
+        f"Cannot use {target} as a catalogue: DuckDB {fault}. "
+        "Rename the file or folder, or choose another place with --db."
+    )
 
 
 @contextmanager
@@ -178,6 +200,7 @@ def _attached(connection: DuckDBPyConnection, path: Path, alias: str, *, write: 
         )
     if not path.is_file():
         raise _foreign(path)
+    _require_plain_path(path, write=write)
     attach = f"ATTACH {literal(path.resolve())} AS {alias} (TYPE duckdb, READ_ONLY {not write})"
     try:
         take_turn(path, lambda: connection.execute(attach))

@@ -6,9 +6,11 @@ batch could shut a reader out for good. So whoever finds the file held leaves a 
 courtesy. Where it cannot be written, or its owner has died, waiting goes on without it.
 """
 
+import errno
 import os
 import re
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable
@@ -27,6 +29,7 @@ _MENTION_AFTER = 10.0
 _HOLDER = re.compile(r"(?:lock is held|already open) in\s+(.*?\(PID \d+\)(?: by user [^\s.]+)?|PID \d+)")
 """DuckDB's own words on Linux and macOS, and on Windows. They are English in every locale."""
 _SHARING_VIOLATION = 32
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 def take_turn(path: Path, attempt: Callable[[], object]) -> None:
@@ -73,7 +76,39 @@ def _holder(path: Path, attempt: Callable[[], object]) -> str | None:
         named = _HOLDER.search(str(error))
         if not (named or "Could not set lock" in str(error) or _is_open_elsewhere(path)):
             raise
-        return named[1] if named else "another program"
+        if named and named[1] != "PID 0":
+            return named[1]
+        require_locks(path, error)
+        return "another program"
+    return None
+
+
+def require_locks(path: Path, failure: Exception) -> None:
+    """Raise if the cause of a failure is that the file system of `path` has no locks. No wait would help."""
+    said = str(failure).rpartition('": ')[2] if "Could not set lock" in str(failure) else ""
+    if "locks are not supported" in said:
+        cause: int | None = errno.EOPNOTSUPP
+    else:
+        cause = next((code for code in _NO_LOCKS if os.strerror(code) in said), None) or _lock_error(path)
+    if cause in _NO_LOCKS:
+        raise RingdbError(
+            f"The file system of {path} does not support file locks ({os.strerror(cause)}), and a catalogue "
+            "needs them. Keep it on a local disk with --db, and copy it afterwards. Or have the file system "
+            "mounted with locks: `flock` on Lustre, a running lock service on NFS."
+        ) from failure
+
+
+def _lock_error(path: Path) -> int | None:
+    """Why a new file beside `path` cannot be locked, if so. DuckDB may only blame a process 0."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    with suppress(OSError), tempfile.TemporaryFile(dir=path.resolve().parent) as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno
     return None
 
 
