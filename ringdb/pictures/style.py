@@ -1,6 +1,7 @@
 """What all flat pictures share: the treatment of text, legends, saving, and display in a notebook."""
 
 import os
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,18 +9,30 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any, Self
 
+from ringdb.pictures import backend  # noqa: F401
+
+# isort: split
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ringdb.catalogue.files import replacing
 from ringdb.errors import UsageError
+from ringdb.paths import expanded
 from ringdb.pictures.colours import SERIES
 
 MARKERS = "os^Dv<>PX*hp"
 """They repeat what the colours say."""
 
+_ON_WHITE: dict[Any, Any] = {
+    key: matplotlib.rcParamsDefault[key]
+    for key in matplotlib.rcParamsDefault
+    if "color" in key or key in ("axes.prop_cycle", "path.effects")
+}
+"""The palette is made for white paper, so a style chooses no colour. Its fonts and the like still hold."""
 _SETTINGS: dict[Any, Any] = {
+    **_ON_WHITE,
+    "savefig.transparent": False,
     # A name with dollar signs or backslashes is text, not a formula.
     "text.parse_math": False,
     "text.usetex": False,
@@ -38,12 +51,14 @@ _SETTINGS: dict[Any, Any] = {
 _NO_DATE: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MAX_INLINE_SVG = 500_000
 """A longer one would slow the notebook, which then shows the PNG."""
+_turn = threading.RLock()
+"""Matplotlib's settings are those of the whole process."""
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Build and save figures inside this. The caller's own Matplotlib settings come back afterwards."""
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _turn, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
@@ -75,9 +90,14 @@ class Drawing(Figure):
         format = Path(path).suffix.lower().lstrip(".")
         if format not in _NO_DATE:
             raise UsageError(f"Cannot tell a picture format from {path}. End the name in .png, .svg or .pdf")
-        with replacing(Path(path)) as draft:
+        with replacing(expanded(path)) as draft:
             draft.write_bytes(render(self, format))
         return self
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """As Matplotlib's, but on white paper whatever the style, unless `facecolor` is given."""
+        with _turn, matplotlib.rc_context(_ON_WHITE):
+            super().savefig(*args, **kwargs)
 
     def _repr_svg_(self) -> str | None:
         svg = render(self, "svg").decode()

@@ -13,10 +13,12 @@ from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.computed import require
 from ringdb.analysis.datasets import Dataset, choose_datasets, warn, warn_if_incomplete
+from ringdb.analysis.groups import choose_groups
 from ringdb.catalogue import reading
 from ringdb.catalogue.files import replacing
 from ringdb.errors import RingdbError, RingdbWarning
 from ringdb.options.stored import as_typed
+from ringdb.paths import expanded
 from ringdb.pictures.plots.kinds import needed, plot
 from ringdb.pictures.plots.plot import Plot, PlotOptions
 from ringdb.pictures.report.sections import Section, sections
@@ -47,6 +49,7 @@ def write_report(path: Path, names: Sequence[str], options: PlotOptions, output:
         warnings.simplefilter("always", RingdbWarning)
         datasets = choose_datasets(connection, names)
         warn_if_incomplete(datasets)
+        choose_groups(connection, names, options.by)  # It warns of those without the tag, or refuses it.
         totals = {name: rest for name, *rest in connection.sql(_TOTALS).fetchall()}
         prepared = [_prepare(connection, s, datasets) for s in sections(connection, datasets, options)]
     cautions = list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, RingdbWarning)))
@@ -60,13 +63,15 @@ def write_report(path: Path, names: Sequence[str], options: PlotOptions, output:
         datasets=_datasets_table(datasets, totals) if datasets else "<p>The catalogue is empty.</p>",
         sections=_sections(prepared),
     )
-    with replacing(output) as draft:
+    with replacing(expanded(output)) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
 def _prepare(connection: DuckDBPyConnection, section: Section, datasets: Sequence[Dataset]) -> _Prepared:
-    names, lacking = [], []
-    for dataset in (dataset for dataset in datasets if section.is_about(dataset)):
+    names, lacking, by = [], [], section.options.by
+    for dataset in datasets:
+        if not section.is_about(dataset) or (by is not None and by not in dataset.tags):
+            continue
         try:
             require(dataset, needed(section.kind, section.options))
             names.append(dataset.name)

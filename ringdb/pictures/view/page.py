@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from ringdb.catalogue.files import replacing
 from ringdb.errors import UsageError
+from ringdb.paths import expanded
 from ringdb.pictures.subjects.sketch import Sketch
 from ringdb.pictures.text import caption
 
@@ -62,7 +63,7 @@ class View:
         """Write the page to a file whose name ends in .html."""
         if not is_page(path):
             raise UsageError(f"A 3D view is a page. End the name of {path} in .html, or draw it flat")
-        with replacing(Path(path)) as draft:
+        with replacing(expanded(path)) as draft:
             draft.write_text(self.html(), encoding="utf-8")
         return self
 
