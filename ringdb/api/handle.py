@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from ringdb.paths import expanded
+
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
 
@@ -20,7 +22,7 @@ class Handle:
     """The catalogue's file."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
-        self.path = Path(path or os.environ.get("RINGDB") or "ringdb.duckdb").expanduser().absolute()
+        self.path = expanded(path or os.environ.get("RINGDB") or "ringdb.duckdb").absolute()
 
     def sql(
         self,

@@ -6,11 +6,11 @@ import builtins
 import os
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ringdb.api.handle import Handle
 from ringdb.errors import RingdbWarning, UsageError
+from ringdb.paths import expanded
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
@@ -59,7 +59,7 @@ class Upkeep(Handle):
         from ringdb.catalogue.merging import merge
 
         groups = ([source] if isinstance(source, str | os.PathLike) else source for source in sources)
-        return merge(self.path, [Path(file).expanduser() for group in groups for file in group])
+        return merge(self.path, [expanded(file) for group in groups for file in group])
 
     def check(self) -> builtins.list[str]:
         """Verify the catalogue from its rows alone. Returns its faults, so an empty list if it is sound.

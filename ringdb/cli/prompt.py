@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from duckdb import DuckDBPyRelation
 
@@ -12,6 +11,7 @@ from ringdb.catalogue.read_only import tokens
 from ringdb.catalogue.session import NO_RESULT, Session
 from ringdb.cli.common import note
 from ringdb.errors import RingdbError, UsageError
+from ringdb.paths import expanded
 
 _HELP = "End SQL with a semicolon. Also: .tables, .schema [TABLE], .help and .quit (or Ctrl-D)."
 # A file of an older format has the rest of today's names in `overlay`.
@@ -97,7 +97,7 @@ def _history() -> Iterator[None]:
     except ImportError:
         yield
         return
-    file = Path(os.environ.get("RINGDB_HISTORY") or "~/.ringdb_history").expanduser()
+    file = expanded(os.environ.get("RINGDB_HISTORY") or "~/.ringdb_history")
     readline.set_history_length(1000)
     with suppress(OSError):
         readline.read_history_file(file)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ringdb.errors import RingdbError, UsageError
 from ringdb.options import LoadOptions
+from ringdb.paths import expanded
 from ringdb.readers.molecules.data_frames import is_data_frame
 from ringdb.readers.naming import surveying
 from ringdb.readers.objects import is_object
@@ -40,7 +41,7 @@ def listed(inputs: Any, options: LoadOptions) -> tuple[list[str], list[Item]]:
         raise UsageError("there is nothing to inspect. Give files, a folder, or molecules, atoms or graphs")
     if not all(map(_is_path, first)):
         return [], [Item((), objects=first)]
-    named = list(dict.fromkeys(os.path.expanduser(os.fspath(path)) for path in [*first, *rest]))
+    named = list(dict.fromkeys(str(expanded(path)) for path in [*first, *rest]))
     items = [item for path in named for item in _expanded(path)]
     if not items:
         raise RingdbError(f"there is no file in {', '.join(named)}")

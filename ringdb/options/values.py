@@ -5,12 +5,12 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from ringdb.elements import SYMBOLS
 from ringdb.errors import UsageError
 from ringdb.options.declaring import Value
+from ringdb.paths import expanded
 
 _LARGEST = 2**63 - 1
 _NUMBERS = re.compile(r"[-+\d.eE,\s]*")
@@ -196,7 +196,7 @@ def _supercell(value: Any) -> tuple[int, ...] | None:
 
 
 def _file(value: Any) -> str:
-    path = Path(_text(os.fspath(value))).expanduser()
+    path = expanded(_text(os.fspath(value)))
     if not os.path.isfile(path):
         raise UsageError("there is no such file")
     return str(path)

@@ -10,6 +10,7 @@ from typing import Any
 
 from ringdb.errors import BadRecord, RingdbError, RingdbWarning, UsageError
 from ringdb.options import LoadOptions
+from ringdb.paths import expanded
 from ringdb.readers.cutting import damaged, excerpt
 from ringdb.readers.detect import dataset_name, detect, named_format
 from ringdb.readers.format import Unrecognised
@@ -68,7 +69,7 @@ def _is_path(item: object) -> bool:
 def _open_path(given: str | os.PathLike[str], options: LoadOptions) -> list[Source]:
     if os.fspath(given) == "-":
         return [_open(Input(None), options)]
-    path = Path(given).expanduser()
+    path = expanded(given)
     try:
         if path.is_dir():
             return _open_folder(path, options)
