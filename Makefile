@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := build/lowest
 DEMO := --db build/demo.duckdb
 
-.PHONY: demo test test-bounds bench paper reference
+.PHONY: demo test test-bounds test-lowest bench paper reference
 
 .venv/.installed-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -32,6 +33,18 @@ test: .venv/.installed-dev
 test-bounds: .venv/.installed-dev
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/boundscheck $(BIN)/pytest -q tests/engine tests/cages tests/definitions \
 		tests/supercell tests/bonding tests/readers/test_plain_smiles.py tests/shapes tests/stored
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct --editable ".[dev]"
+	touch $@
+
+# Two releases of Numba would overwrite each other's cache. The reference quotes the newest Typer and Matplotlib.
+test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/$(LOWEST)/kernels
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python -c "from ringdb.ingest.rows import warm_up; warm_up()"
+	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal -k "not test_the_generated_pages_are_current"
 
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(FILES)
