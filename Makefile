@@ -40,11 +40,13 @@ $(LOWEST)/.installed: pyproject.toml
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --compile-bytecode --resolution lowest-direct --editable ".[dev]"
 	touch $@
 
-# Two releases of Numba would overwrite each other's cache. The reference quotes the newest Typer and Matplotlib.
+# Two releases of Numba would overwrite each other's cache.
+# Two tests are left out: they compare generated files, letter by letter, with what the newest libraries write.
 test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/$(LOWEST)/kernels
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -c "from ringdb.ingest.rows import warm_up; warm_up()"
-	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal -k "not test_the_generated_pages_are_current"
+	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal \
+		-k "not test_the_generated_pages_are_current and not test_the_examples_are_what_their_script_builds"
 
 bench: .venv/.installed-bench
 	$(BIN)/python -m benchmarks $(FILES)

@@ -135,7 +135,7 @@ def _in_chunks(
 
 def _polars_values(column: Any) -> list[Any]:
     """Arrow cannot hold Python objects, such as RDKit's molecules, nor integers of 128 bits."""
-    if str(column.dtype) == "Object" or column.dtype.is_integer():
+    if column.dtype.is_object() or column.dtype.is_integer():
         return column.to_list()
     return _arrow_values(column.to_arrow())
 
