@@ -1,5 +1,6 @@
 -- For each atom of one structure: its shortest and longest ring of each kind. Needs --list-rings.
 -- sizes has an entry for each ring through the atom. With an unlisted_size, sizes and longest are NULL.
+-- needs: listed_rings
 -- structure: the position of the molecule or frame, from 0 (default: 0)
 -- kind: keep only this kind of ring, such as king (default: all)
 -- dataset: keep only this dataset (default: all)

@@ -1,5 +1,6 @@
 -- The clusters of closed cages that share faces, in each frame: `largest` follows nucleation.
 -- `sizes` has the number of cages in each cluster. The copies of a cage in a supercell count once.
+-- needs: cages
 -- dataset: keep only this dataset (default: all)
 -- cages: trivalent, or all (default: trivalent)
 WITH RECURSIVE frames AS (

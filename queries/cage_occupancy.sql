@@ -1,6 +1,7 @@
 -- How many closed cages of each symbol hold a guest, per input cell and summed over the structures.
 -- `occupancy` is the share that hold at least one. `multiple` counts those with several guest atoms.
 -- All but `n` is NULL for a dataset loaded without --guests.
+-- needs: cages, guests
 -- dataset: keep only this dataset (default: all)
 -- symbol: keep only this symbol, or that of a named cage (default: all)
 WITH tallies AS (

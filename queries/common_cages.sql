@@ -1,6 +1,7 @@
 -- The commonest closed cages in each dataset, by symbol, per input cell.
 -- `name` is given where all the cages of the symbol have one named shape. `n_trivalent` is how many of `n` are
 -- trivalent: the standard cages of the hydrate literature.
+-- needs: cages
 -- dataset: keep only this dataset (default: all)
 -- top: how many symbols to give for each dataset (default: 10)
 WITH kinds AS (

@@ -1,5 +1,6 @@
 -- The commonest shapes of whole pi classes that hold a polyhedron, as Ruth and Cameron count them.
 -- Twistane is one class here, and two barrelenes in common_polyhedra. A class with no shape is left out.
+-- needs: pi_classes
 -- dataset: keep only this dataset (default: all)
 -- top: how many shapes to give for each dataset (default: 10)
 SELECT dataset, shape, max(name) AS name, min(size) AS size, min(n_independent) AS n_independent,

@@ -1,4 +1,5 @@
 -- The commonest shapes of polyhedra in each dataset.
+-- needs: polyhedra
 -- dataset: keep only this dataset (default: all)
 -- top: how many shapes to give for each dataset (default: 10)
 SELECT dataset, shape, name, n, structures_with, per_structure, per_1000_atoms

@@ -1,5 +1,6 @@
 -- The commonest ring systems with their chemistry, for datasets loaded with --chemistry.
 -- `n` counts every occurrence. `percent` is the share of the sanitised molecules that have one.
+-- needs: chemistry
 -- dataset: keep only this dataset (default: all)
 -- top: how many to give for each dataset (default: 20)
 WITH totals AS (

@@ -1,5 +1,6 @@
 -- The commonest Bemis-Murcko scaffolds, for datasets loaded with --chemistry.
 -- `percent` is their share of the sanitised molecules, of which those with no ring have no scaffold.
+-- needs: chemistry
 -- dataset: keep only this dataset (default: all)
 -- top: how many to give for each dataset (default: 20)
 WITH found AS (

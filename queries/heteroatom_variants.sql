@@ -1,4 +1,5 @@
 -- The ways in which elements fill a shape: for barrelene, quinuclidine, DABCO and the rest.
+-- needs: polyhedra
 -- shape: a name or a SMILES (default: barrelene)
 -- dataset: keep only this dataset (default: all)
 SELECT dataset, polyhedra.smiles, fsum(1 / cells) AS n,

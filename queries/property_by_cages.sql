@@ -1,5 +1,6 @@
 -- A numeric property of the molecules against the number of polyhedra that they hold.
 -- `n_values` counts the molecules whose value is a number. The statistics are of those.
+-- needs: polyhedra
 -- property: a column of the CSV, or a field of the SDF. By default, the first that holds a number (default: auto)
 -- shape: count only polyhedra of this shape, a name or a SMILES (default: all)
 -- dataset: keep only this dataset (default: all)
@@ -9,9 +10,8 @@ WITH chosen AS (
     ][1]) AS property
     FROM (
         SELECT dataset, arg_min(properties, structure) AS properties
-        FROM structures JOIN datasets USING (dataset)
-        WHERE properties IS NOT NULL AND dataset = coalesce($dataset, dataset)
-          AND coalesce(contains(options ->> 'only', 'polyhedra'), true)
+        FROM structures
+        WHERE properties IS NOT NULL AND list_contains($datasets, dataset) AND dataset = coalesce($dataset, dataset)
         GROUP BY dataset
     )
 ), cages AS (

@@ -1,5 +1,6 @@
 -- A numeric property of the molecules by the ring systems that they have, for datasets loaded with --chemistry.
 -- A molecule counts once for each kind of ring system in it. `n_values` counts those whose value is a number.
+-- needs: chemistry
 -- property: a column of the table, or a field of the SDF. By default, the first that holds a number (default: auto)
 -- dataset: keep only this dataset (default: all)
 -- top: how many of the commonest ring systems to give for each dataset (default: 20)

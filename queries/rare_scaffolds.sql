@@ -1,5 +1,6 @@
 -- The scaffolds that are rare or missing in a reference dataset, for datasets loaded with --chemistry.
 -- `in_reference` counts the reference's molecules that have one. With no reference, a dataset is its own.
+-- needs: chemistry
 -- dataset: keep only this dataset. By default, all but the reference (default: all)
 -- reference: the dataset in which they are rare (default: none)
 -- at_most: the most molecules of the reference that may have one. 0 gives those that it lacks (default: 1)

@@ -2,6 +2,7 @@
 -- Those of a sampled basis may change with the order of the input, and the relevant rings do not.
 -- The nodes of a graph have no element, and are written X. The formula is NULL for the relevant rings of an sli
 -- class that is too tangled to list here. They are counted all the same.
+-- needs: atoms, sli_classes, basis
 -- rings: which rings to count (one of: basis, relevant) (default: basis)
 -- dataset: keep only this dataset (default: all)
 WITH RECURSIVE several AS MATERIALIZED (

@@ -2,6 +2,7 @@
 -- Spiro rings share no bond, fused rings one, and bridged rings more.
 -- The pairs of a sampled basis, its dual graph, may change with the order of the input. Those of the relevant
 -- rings do not. There, rings that differ only by shorter rings (an sli class) count as one, with all their bonds.
+-- needs: sli_classes, basis
 -- rings: which rings to pair (one of: basis, relevant) (default: basis)
 -- dataset: keep only this dataset (default: all)
 WITH wrapping AS (
@@ -39,7 +40,6 @@ SELECT dataset,
        coalesce(sum(n / cells) FILTER (length > 1), 0) AS bridged,
        coalesce(sum(n / cells) FILTER (length = 0), 0) AS spiro
 FROM structures LEFT JOIN pairs USING (dataset, structure)
-SEMI JOIN (FROM datasets WHERE (options ->> 'only') IS NULL) USING (dataset)
-WHERE dataset = coalesce($dataset, dataset)
+WHERE list_contains($datasets, dataset) AND dataset = coalesce($dataset, dataset)
 GROUP BY dataset
 ORDER BY dataset

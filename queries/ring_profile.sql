@@ -2,6 +2,7 @@
 -- r_c is rings per atom, and p_n the share of atoms that are on a ring of that size. p_min and p_max are the
 -- shares of those atoms for which it is their shortest or longest ring; shortest and longest, of all atoms.
 -- Where a structure has an unlisted_size, the rows stop there, and p_max and longest are NULL.
+-- needs: listed_rings
 -- kind: keep only this kind of ring, such as king (default: all)
 -- dataset: keep only this dataset (default: all)
 WITH chosen AS (

@@ -1,6 +1,7 @@
 -- The commonest ring systems in each dataset.
 -- Those with no shape (above 200 atoms, or wrapping) are grouped by their atoms and cycle rank.
 -- Rates are per input cell, so a system that spans a supercell counts as a fraction.
+-- needs: atoms
 -- dataset: keep only this dataset (default: all)
 -- top: how many to give for each dataset (default: 20)
 SELECT dataset, shape, system.n_atoms, system.cycle_rank, fsum(1 / cells) AS n,

@@ -1,15 +1,17 @@
 -- Rings and polyhedra in each frame of the trajectories, per input cell.
 -- A count that the load did not make is NULL.
+-- needs: counts, polyhedra
 -- dataset: keep only this dataset (default: all)
 -- size: count only rings of this size (default: all)
 -- shape: count only polyhedra of this shape, a name or a SMILES (default: all)
 WITH runs AS (
     SELECT dataset,
-           coalesce($size::INTEGER <= (options ->> 'max_ring')::BIGINT, true)
-           AND coalesce(contains(options ->> 'only', 'counts'), true) AS has_rings,
-           coalesce(contains(options ->> 'only', 'polyhedra'), true) AS has_polyhedra
-    FROM datasets
+           bool_or(result = 'counts' AND coalesce($size::INTEGER <= max_ring, true)) AS has_rings,
+           bool_or(result = 'polyhedra' AND coalesce(faces <= max_ring, true)) AS has_polyhedra
+    FROM (SELECT *, (settings ->> 'max_ring')::BIGINT AS max_ring FROM dataset_results)
+    JOIN datasets USING (dataset), (SELECT min(size) AS faces FROM polyhedra WHERE shape = $shape)
     WHERE kind = 'frames' AND dataset = coalesce($dataset, dataset)
+    GROUP BY dataset
 ), sizes AS (
     SELECT dataset, structure, fsum(n_basis) AS basis, sum(n_relevant) AS relevant
     FROM ring_sizes

@@ -1,5 +1,7 @@
 """The errors that people see. Each message names the place, the cause and the way out."""
 
+import warnings
+
 
 class RingdbError(Exception):
     """The work failed. The command line prints the message and exits with status 1."""
@@ -28,3 +30,8 @@ class TooCostly(RingdbError):
 
 class RingdbWarning(UserWarning):
     """A result that may not be what was meant. The command line prints it to standard error."""
+
+
+def warn(message: str) -> None:
+    """Issue a `RingdbWarning`."""
+    warnings.warn(message, RingdbWarning, stacklevel=3)

@@ -6,9 +6,12 @@ A file is cut into `Record`s, a record is parsed into a `Structure`, and a struc
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+
+from ringdb.errors import RingdbError
 
 Kind = Literal["molecules", "frames", "graphs"]
 """Frames are in time order and may be correlated. Molecules and graphs are independent."""
@@ -157,3 +160,8 @@ class Source:
     """What decides how the records are read and is in none of them: the names of a table's columns."""
     molecule_column: str | None = None
     """A table's column of molecules, as --smiles-column takes it."""
+    files: tuple[Path, ...] = ()
+    """The files on disk that it reads."""
+    is_pipe: bool = False
+    failure: RingdbError | None = None
+    """Why it could not be opened. Its one record is then a damaged one."""

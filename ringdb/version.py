@@ -1,3 +1,3 @@
 """The release. Modules import it from here, since none of them may import the package itself."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"

@@ -1,16 +1,16 @@
 """Where the limits of a load may have kept polyhedra or closed cages from being found."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.box import box_matters_from, warn_if_box_matters, warn_if_cages_do_not_fit
-from ringdb.analysis.computed import having, load_again
-from ringdb.analysis.datasets import Dataset, some_names, warn
+from ringdb.catalogue.caveats import having
+from ringdb.catalogue.datasets import Dataset, load_again
+from ringdb.errors import warn
 from ringdb.shapes.lookup import Shape, cage_symbol, faces_of
 from ringdb.shapes.symbols import faces_in, why_no_cage
+from ringdb.text import some_names
 
 
 def polyhedron_faces(connection: DuckDBPyConnection, shape: Shape) -> tuple[int, int] | None:
@@ -31,9 +31,9 @@ def is_only_a_cage(connection: DuckDBPyConnection, shape: Shape) -> bool:
     return not polyhedron_faces(connection, shape) and bool(symbol_as_cage(connection, shape))
 
 
-def longest_cage_face(options: Mapping[str, Any]) -> float:
+def longest_cage_face(dataset: Dataset) -> float:
     """The size up to which a load took rings as faces."""
-    return min(options["cages"], options["max_ring"] or math.inf)
+    return min(dataset.reach("cages", "cages"), dataset.reach("cages"))
 
 
 def searched_for_cage(
@@ -45,12 +45,12 @@ def searched_for_cage(
         warn(f"No closed cage can be {symbol}: {reason}")
     size, found = max(faces), having(datasets, "closed_cages")
     for option, flag in (("cages", "--cages"), ("max_ring", "--max-ring")):
-        if names := [dataset.name for dataset in found if (dataset.options[option] or size) < size]:
+        if names := [dataset.name for dataset in found if dataset.reach("cages", option) < size]:
             warn(
                 f"No cage {symbol} could be found in {some_names(names)}: it has faces of size {size}, which "
                 f"is past the {flag} of the load. {load_again(names, f'with {flag} {size}')}"
             )
-    found = [dataset for dataset in found if longest_cage_face(dataset.options) >= size]
+    found = [dataset for dataset in found if longest_cage_face(dataset) >= size]
     warn_if_cages_missed(connection, found, sum(faces.values()))
     warn_if_box_reaches(connection, found, size)
     return found
@@ -118,8 +118,8 @@ def warn_if_polyhedra_missed(
             f"searched only up to {least} faces (pi_classes.searched_faces). "
             "A higher --max-faces may find more"
         )
-    if size and (names := [d.name for d in datasets if (d.options.get("max_ring") or size) < size]):
+    if size and (names := [d.name for d in datasets if d.reach("polyhedra") < size]):
         warn(
-            f"The count is a lower bound in {some_names(names)}: the faces of this shape have size {size}, "
-            "which is past the --max-ring of the load"
+            f"This shape could not be found in {some_names(names)}: its faces have size {size}, which is "
+            f"past the --max-ring of the load. {load_again(names, f'with --max-ring {size}')}"
         )

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.datasets import Dataset, some_names, warn
+from ringdb.catalogue.datasets import Dataset
+from ringdb.errors import warn
+from ringdb.results import RESULTS
+from ringdb.text import some_names
 
 BOX_MATTERS_FROM = "least(shortest_wrap, box_limit)"
 """The ring size from which they are, for a row of `structures`. NULL where the box affects no size."""
@@ -49,3 +52,18 @@ def warn_if_cages_do_not_fit(connection: DuckDBPyConnection, datasets: Sequence[
             f"The count of {what} is a lower bound in {some_names(sorted(name for (name,) in rows))}: some "
             "reach round the periodic box (structures.cages_fit). A larger --supercell finds them"
         )
+
+
+def with_originals(connection: DuckDBPyConnection, datasets: Sequence[Dataset], result: str) -> list[Dataset]:
+    """The datasets that can name the input's atoms of their polyhedra or cages. Warns of the others."""
+    query = f"""
+        SELECT DISTINCT dataset FROM {RESULTS[result].tables[0].name}
+        JOIN structures USING (dataset, structure)
+        WHERE cells > 1 AND originals IS NULL AND list_contains(?::VARCHAR[], dataset) ORDER BY dataset"""
+    doubtful = [dataset.name for dataset in datasets if dataset.kind == "frames" and not dataset.has("atoms")]
+    if names := [name for (name,) in connection.sql(query, params=[doubtful]).fetchall()]:
+        warn(
+            f"Left out: {some_names(names)}. An earlier release did not keep the atoms of a supercell under "
+            f"--only, so nothing can be followed there. Load again with --replace"
+        )
+    return [dataset for dataset in datasets if dataset.name not in names]

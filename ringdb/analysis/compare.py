@@ -17,18 +17,13 @@ from typing import Any
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from ringdb.analysis.box import box_matters_from, warn_if_box_matters
-from ringdb.analysis.computed import has, having
-from ringdb.analysis.datasets import (
-    some_names,
-    warn,
-    warn_if_incomplete,
-    warn_if_kinds_differ,
-    warn_if_rules_differ,
-)
+from ringdb.analysis.fairness import warn_if_kinds_differ, warn_if_rules_differ
 from ringdb.analysis.groups import Group, frame_ranges, parse_frames
 from ringdb.analysis.subjects import Subject, choose_subject
+from ringdb.catalogue.caveats import having, warn_if_unsound
 from ringdb.catalogue.interrupting import interruptibly
-from ringdb.errors import UsageError
+from ringdb.errors import UsageError, warn
+from ringdb.text import some_names
 
 FEW_FRAMES = 5
 """Below this effective number, the error bar is itself too uncertain to lean on."""
@@ -78,15 +73,15 @@ _RATES = f""", runs AS (
     SELECT unnest($slow_groups::INTEGER[]) AS grp, unnest($slow_items::UBIGINT[]) AS item,
            unnest($inefficiencies::DOUBLE[]) AS inefficiency
 ), sums AS (
-    SELECT grp, item, {{keys}}, min(longest) AS longest, sum(x) AS x, sum(xx) AS xx, sum(xa) AS xa,
+    SELECT grp, item, {{keys}}, max(longest) AS longest, sum(x) AS x, sum(xx) AS xx, sum(xa) AS xa,
            sum(held) AS held, sum(x / run_a) AS r, sum((x / run_a) * (x / run_a)) AS rr
     FROM (
-        SELECT grp, dataset, item, {{keys}}, min(longest) AS longest,
+        SELECT grp, dataset, item, {{keys}}, max(longest) AS longest,
                count(*) AS held, sum(n) AS x, sum(n * n) AS xx, sum(n * atoms) AS xa
         FROM samples GROUP BY ALL
     ) JOIN runs USING (grp, dataset) GROUP BY ALL
 ), items AS (
-    SELECT item, {{keys}}, {{kind}} AS kind, min(longest) AS longest,
+    SELECT item, {{keys}}, {{kind}} AS kind, max(longest) AS longest,
            row_number() OVER (PARTITION BY {{kind}} ORDER BY sum(x / a) DESC, {{keys}}) AS place
     FROM sums JOIN totals USING (grp) GROUP BY item, {{keys}}
     QUALIFY place <= coalesce($top::BIGINT, place)
@@ -146,8 +141,8 @@ def compare(
         raise UsageError(f"--top must be at least 1, not {top}")
     subject = choose_subject(switches)
     datasets = having([dataset for group in groups for dataset in group.datasets], subject.reads)
-    groups = [Group(group.label, [d for d in group.datasets if has(d, subject.reads)]) for group in groups]
-    warn_if_incomplete(datasets)
+    groups = [Group(group.label, [d for d in group.datasets if d.has(subject.reads)]) for group in groups]
+    warn_if_unsound(datasets)
     warn_if_kinds_differ(datasets)
     warn_if_rules_differ(datasets, subject.unaffected_by)
     subject.warn(connection, datasets)
@@ -181,7 +176,7 @@ def _reaches(subject: Subject, groups: Sequence[Group]) -> dict[str, list[Any]]:
     least: dict[tuple[int, str], float] = {}
     for number, group in enumerate(groups):
         for dataset in group.datasets:
-            for kind, size in subject.reach(dataset.options).items():
+            for kind, size in subject.reach(dataset).items():
                 least[number, kind] = min(float(size), least.get((number, kind), float(size)))
     return {
         "reach_groups": [number for number, _ in least],

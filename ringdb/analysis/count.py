@@ -6,9 +6,10 @@ from typing import Any
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from ringdb.analysis import bounds
-from ringdb.analysis.computed import has, having
-from ringdb.analysis.datasets import Dataset, choose_datasets, warn, warn_if_incomplete
+from ringdb.catalogue.caveats import having, warn_if_unsound
+from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.quoting import literal
+from ringdb.errors import warn
 from ringdb.shapes.lookup import Shape, identify_in
 from ringdb.shapes.symbols import label_of, parse_symbol
 
@@ -40,12 +41,15 @@ def count(connection: DuckDBPyConnection, what: Any, names: Sequence[str]) -> Du
     symbol = parse_symbol(what)
     shape = None if symbol else identify_in(connection, what)
     datasets = choose_datasets(connection, names)
-    warn_if_incomplete(datasets)
+    warn_if_unsound(datasets)
     if shape is None:
         known = {"closed_cages": bounds.searched_for_cage(connection, datasets, str(symbol))}
         return _count(connection, datasets, f"symbol = {literal(symbol)}", known, "closed_cages")
     # Only the columns that the shape can be in get warnings.
-    known = {table: [dataset for dataset in datasets if has(dataset, table)] for table in _COLUMNS}
+    known = {table: [dataset for dataset in datasets if dataset.has(table)] for table in _COLUMNS}
+    if faces := bounds.polyhedron_faces(connection, shape):
+        for table in ("polyhedra", "pi_classes"):
+            known[table] = [dataset for dataset in known[table] if dataset.reach(table) >= faces[0]]
     if not bounds.is_only_a_cage(connection, shape):
         warn_about_polyhedron(connection, having(datasets, "polyhedra", "pi_classes"), shape)
     if symbol := bounds.symbol_as_cage(connection, shape):

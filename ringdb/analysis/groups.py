@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.datasets import Dataset, choose_datasets, did_you_mean, some_names, warn
-from ringdb.analysis.named import as_number
-from ringdb.errors import RingdbError, UsageError
+from ringdb.analysis.query_files import as_number
+from ringdb.catalogue.datasets import Dataset, choose_datasets
+from ringdb.errors import RingdbError, UsageError, warn
+from ringdb.text import did_you_mean, some_names
 
 
 @dataclass(frozen=True)

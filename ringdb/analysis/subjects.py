@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.bounds import longest_cage_face, warn_if_cages_missed, warn_if_polyhedra_missed
-from ringdb.analysis.datasets import Dataset
+from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.quoting import literal
 from ringdb.catalogue.views import without_macros
 from ringdb.errors import UsageError
@@ -35,8 +35,8 @@ class Subject:
     """A query for the keys and `name`."""
     structures: str = "true"
     """Which rows of `structures` were searched."""
-    reach: Callable[[Mapping[str, Any]], dict[str, float]] = lambda options: {"": math.inf}
-    """For a dataset's options, the ring size up to which each kind of thing was searched for."""
+    reach: Callable[[Dataset], dict[str, float]] = lambda dataset: {"": math.inf}
+    """For a dataset, the ring size up to which each kind of thing was searched for."""
     kind: str = "''"
     """The kind of a thing, from its keys. The commonest are chosen within each kind."""
     order: str = "place"
@@ -73,12 +73,13 @@ POLYHEDRA = Subject(
     reads="polyhedra",
     keys=("shape",),
     counts="""
-        SELECT dataset, structure, shape, count(*) AS n, min(size) AS longest FROM polyhedra GROUP BY ALL""",
+        SELECT dataset, structure, shape, count(*) AS n, max(size) AS longest FROM polyhedra GROUP BY ALL""",
     # A shape may have got its name since it was stored.
     names=f"""
         SELECT shape, max(coalesce(known, name)) AS name
         FROM shapes LEFT JOIN (VALUES {_NAMED}) AS named(key, known) USING (key) GROUP BY shape""",
     columns="shape, name",
+    reach=lambda dataset: {"": dataset.reach("polyhedra")},
     unaffected_by=("cages", "only"),
     warn=warn_if_polyhedra_missed,
 )
@@ -88,7 +89,7 @@ OTHERS = {
         keys=("rings", "size"),
         counts=" UNION ALL ".join(map(_rings, _KINDS)),
         columns="size, rings",
-        reach=lambda options: {kind.name: kind.reach(options) for kind in _KINDS},
+        reach=lambda dataset: {kind.name: dataset.reach(kind.result, kind.option) for kind in _KINDS},
         kind="rings",
         order=f"list_position([{', '.join(literal(kind.name) for kind in _KINDS)}], rings), size",
         lists_unknown=False,
@@ -105,7 +106,7 @@ OTHERS = {
             SELECT symbol, min(name) AS name FROM closed_cages SEMI JOIN members USING (dataset)
             GROUP BY symbol HAVING count(name) = count(*) AND count(DISTINCT name) = 1""",
         columns="symbol, name",
-        reach=lambda options: {"": longest_cage_face(options)},
+        reach=lambda dataset: {"": longest_cage_face(dataset)},
         unaffected_by=("max_faces", "wrapping_rings", "only"),
         warn=warn_if_cages_missed,
     ),

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
-    from duckdb import DuckDBPyRelation
+    from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
     from ringdb.catalogue.session import Parameters
 
@@ -47,6 +48,15 @@ class Handle:
         from ringdb.catalogue.session import Session
 
         return Session(self.path, write=write).run(query, params, tables=tables)
+
+    @contextmanager
+    def _answering(self) -> Iterator[DuckDBPyConnection]:
+        """A read-only connection that stays open after it lets the file go, since its results live in it."""
+        from ringdb.catalogue.opening import holding, new_connection
+
+        connection = new_connection()
+        with holding(connection, self.path):
+            yield connection
 
     def close(self) -> None:
         """Do nothing, since the file is not held between calls. For code that expects to close."""

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from ringdb.api.seeing import Seeing
 from ringdb.errors import RingdbError
 
 if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection, DuckDBPyRelation
+    from duckdb import DuckDBPyRelation
     from rdkit.Chem import Mol
 
     from ringdb.catalogue.files import Sink
@@ -42,12 +41,12 @@ class Questions(Seeing):
         self, name: str | os.PathLike[str] | None, given: Mapping[str, Any], into: Sink | None = None
     ) -> DuckDBPyRelation | None:
         """As `query`, but the rows may stream `into` a sink, and are then not returned."""
-        from ringdb.analysis import named
+        from ringdb.analysis import named, query_files
         from ringdb.catalogue.session import Session
 
         if name is None:
-            return named.listing()
-        query = named.find_query(name)
+            return query_files.listing()
+        query = query_files.find_query(name)
         with self._answering() as connection:
             values = named.prepare(connection, query, given)
 
@@ -63,14 +62,14 @@ class Questions(Seeing):
             return run(values)
         except RingdbError:
             # Text serves for a number in a comparison, but not in arithmetic.
-            numbers = {key: named.as_number(value) for key, value in values.items()}
+            numbers = {key: query_files.as_number(value) for key, value in values.items()}
             if numbers == values:
                 raise
         return run(numbers)
 
     def query_sql(self, name: str | os.PathLike[str]) -> str:
         """The text of a named query, with the comment that explains its parameters."""
-        from ringdb.analysis.named import find_query
+        from ringdb.analysis.query_files import find_query
 
         return find_query(name).text
 
@@ -135,12 +134,3 @@ class Questions(Seeing):
             return {}
         with self._answering() as connection:
             return labels(connection, long)
-
-    @contextmanager
-    def _answering(self) -> Iterator[DuckDBPyConnection]:
-        """A read-only connection that stays open after it lets the file go, since its results live in it."""
-        from ringdb.catalogue.opening import holding, new_connection
-
-        connection = new_connection()
-        with holding(connection, self.path):
-            yield connection

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import builtins
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ringdb.api.handle import Handle
-from ringdb.errors import RingdbWarning, UsageError
+from ringdb.errors import UsageError
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
@@ -22,17 +21,14 @@ class Upkeep(Handle):
     """The methods that look after a catalogue."""
 
     def list(self) -> DuckDBPyRelation:
-        """A row for each dataset. Warns about those whose load has not finished.
+        """A row for each dataset, with the results that it has. Warns about those that are incomplete.
 
         >>> db.list().df()
         """
-        from ringdb.catalogue.datasets import LISTING
+        from ringdb.catalogue.upkeep import listing
 
-        rows = self.sql(LISTING)
-        for (name,) in rows.filter("complete IS NOT TRUE").project("dataset").fetchall():
-            message = f"The dataset {name!r} is incomplete. Unless its load still runs, repeat it to resume."
-            warnings.warn(message, RingdbWarning, stacklevel=2)
-        return rows
+        with self._answering() as connection:
+            return listing(connection)
 
     def drop(self, *datasets: str) -> None:
         """Remove datasets and all their rows. If one of them is not there, none is removed.
@@ -40,7 +36,7 @@ class Upkeep(Handle):
         >>> db.load("examples/molecules.smi", name="trial")
         >>> db.drop("trial")
         """
-        from ringdb.catalogue.datasets import drop
+        from ringdb.catalogue.upkeep import drop
 
         if not datasets or not all(isinstance(name, str) for name in datasets):
             raise UsageError('Name the datasets to drop, each as a string: db.drop("a", "b")')

@@ -4,27 +4,29 @@ Structures are copied into memory a slice at a time and checked there. So memory
 the catalogue, and a load into it can go on between slices.
 """
 
-import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Collection, Iterator, Mapping, Set
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from ringdb.catalogue.caveats import warn_if_mixed_up
 from ringdb.catalogue.creating import MARK, create
+from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.formats import formats, names_since
+from ringdb.catalogue.needs import needs_of
 from ringdb.catalogue.opening import format_of, holding, new_connection
 from ringdb.catalogue.quoting import literal
 from ringdb.catalogue.rules import CATALOGUE_RULES, STRUCTURE_RULES
 from ringdb.catalogue.schema import STRUCTURE_TABLES
-from ringdb.options.stored import completed
-from ringdb.results import RESULTS, needed_by
-from ringdb.results.declaring import Options
+from ringdb.results import RESULTS, results_of_load
 from ringdb.results.rules import KEY
 
 RINGS_PER_SLICE = 300_000
 _EXAMPLES = 3
+_TEXTS = [rule for result in RESULTS.values() for rule in result.rules.values() if isinstance(rule, str)]
 
 Place = tuple[str | None, int | None]
 
@@ -52,7 +54,12 @@ def check(path: Path) -> list[str]:
                 return faults  # The rules would trip over these.
             # An older file has the views of its own release.
             stale = _differences(connection, model, _DEFINITIONS) if format == formats()[-1] else []
+            warn_if_mixed_up(datasets := choose_datasets(connection))
             found = defaultdict(list, _broken(connection, CATALOGUE_RULES))
+            found["dataset_results is not what the dataset's options compute"] = [
+                (dataset.name, None) for dataset in datasets if _is_misrecorded(dataset)
+            ]
+            needs = {rule: needs_of(connection, rule) for rule in _TEXTS}
             slices = _slices(connection)
         for condition in slices:
             with holding(connection, path):
@@ -60,9 +67,8 @@ def check(path: Path) -> list[str]:
                     connection.execute(
                         f"CREATE OR REPLACE TABLE memory.{table} AS FROM {table} WHERE {condition}"
                     )
-                stored = connection.execute("SELECT dataset, options FROM datasets").fetchall()
-            datasets = {name: completed(json.loads(options or "{}")) for name, options in stored}
-            for fault, places in _faults_of_slice(connection, datasets):
+                datasets = choose_datasets(connection)
+            for fault, places in _faults_of_slice(connection, datasets, needs):
                 found[fault] += places
     return [f"{fault}; `ringdb upgrade` restores it" for fault in stale] + [
         f"{fault}{_where(places)}" for fault, places in found.items() if places
@@ -103,24 +109,27 @@ def _places(connection: DuckDBPyConnection, query: str) -> list[Place]:
     return connection.execute(f"SELECT DISTINCT {KEY} FROM ({query}) ORDER BY ALL").fetchall()
 
 
+def _is_misrecorded(dataset: Dataset) -> bool:
+    loaded = {name: settings for name, settings in dataset.results.items() if not RESULTS[name].derive}
+    return loaded != results_of_load(dataset.options)
+
+
 def _faults_of_slice(
-    connection: DuckDBPyConnection, datasets: Mapping[str, Options]
+    connection: DuckDBPyConnection, datasets: Collection[Dataset], needs: Mapping[Any, list[str]]
 ) -> Iterator[tuple[str, list[Place]]]:
+    """`needs` has the further results that a rule reads, where there are any."""
     yield from _broken(connection, STRUCTURE_RULES)
-    for result in RESULTS:
-        without = {name for name, options in datasets.items() if not result.computed(options)}
+    for result in RESULTS.values():
+        without = {dataset.name for dataset in datasets if not dataset.has(result.name)}
         for table in result.tables if without else ():
             places = [place for place in _places(connection, f"FROM {table.name}") if place[0] in without]
             yield f"{table.name} has rows of a dataset that was loaded without them", places
-        if datasets and without == datasets.keys():
+        if datasets and len(without) == len(datasets):
             continue
         connection.execute(result.preparation)
         for fault, rule in result.rules.items():
             query = rule if isinstance(rule, str) else rule(connection)
-            needed = needed_by(query)
-            spared = without | {
-                name for name in datasets if not all(n.computed(datasets[name]) for n in needed)
-            }
+            spared = without | {dataset.name for dataset in datasets if not dataset.has(*needs.get(rule, ()))}
             yield fault, [place for place in _places(connection, query) if place[0] not in spared]
 
 

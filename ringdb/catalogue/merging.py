@@ -1,7 +1,5 @@
 """Copy other catalogues into one, in a single transaction."""
 
-import json
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -10,16 +8,16 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from ringdb.catalogue.caveats import warn_if_mixed_up
+from ringdb.catalogue.datasets import Dataset, load_again, read_datasets
+from ringdb.catalogue.deriving import store
 from ringdb.catalogue.inserting import delete_result, insert_rows, prune_shapes
 from ringdb.catalogue.opening import beside, create_if_missing, holding, new_connection, transaction
-from ringdb.catalogue.parts import Part, Row, unite
+from ringdb.catalogue.parts import Part, unite
 from ringdb.catalogue.quoting import identifier
 from ringdb.catalogue.schema import RECORD_TABLES, TABLES
-from ringdb.errors import RingdbError, RingdbWarning, UsageError
-from ringdb.options.stored import completed
+from ringdb.errors import RingdbError, UsageError, warn
 from ringdb.results import RESULTS
-
-_JSON_COLUMNS = ("options", "tags", "progress")
 
 
 def merge(path: Path, sources: Sequence[Path]) -> list[str]:
@@ -31,17 +29,16 @@ def merge(path: Path, sources: Sequence[Path]) -> list[str]:
             alias: held.enter_context(beside(connection, file, alias)) for alias, file in files.items()
         }
         # Planned first without the target, so that a clash among the sources leaves no new file.
-        names = [row["dataset"] for row, _ in _plan(connection, files)]
+        names = [dataset.name for dataset, _ in _plan(connection, files)]
         create_if_missing(path)
         with holding(connection, path, write=True), transaction(connection):
-            plan = [
-                each for each in _plan(connection, {"catalogue": path} | files) if each[0]["dataset"] in names
-            ]
+            plan = [each for each in _plan(connection, {"catalogue": path} | files) if each[0].name in names]
             for alias, source in files.items():
                 _copy(connection, alias, source, lacking[alias])
-            messages = [message for row, said in plan for message in (*said, *_store(connection, row))]
+            messages = [text for dataset, said in plan for text in (*said, *_store(connection, dataset))]
     for message in messages:
-        warnings.warn(message, RingdbWarning, stacklevel=3)
+        warn(message)
+    warn_if_mixed_up([dataset for dataset, _ in plan])
     return names
 
 
@@ -55,18 +52,17 @@ def _require_distinct(path: Path, sources: Sequence[Path]) -> None:
         raise UsageError(f"{repeated[0]} is named twice. Name each catalogue once.")
 
 
-def _plan(connection: DuckDBPyConnection, files: dict[str, Path]) -> list[tuple[Row, list[str]]]:
-    """The files' `datasets` rows together, with warnings. Raises if two datasets of one name clash."""
-    found: dict[str, dict[str, Row]] = {}
+def _plan(connection: DuckDBPyConnection, files: dict[str, Path]) -> list[tuple[Dataset, list[str]]]:
+    """The files' datasets together, with warnings. Raises if two of one name clash."""
+    found: dict[str, dict[str, Dataset]] = {}
     for alias in files:
-        for row in connection.sql(f"FROM {alias}.datasets").to_dicts():
-            parsed = {column: json.loads(row[column] or "null") for column in _JSON_COLUMNS}
-            found.setdefault(row["dataset"], {})[alias] = row | parsed
+        for name, dataset in read_datasets(connection, alias).items():
+            found.setdefault(name, {})[alias] = dataset
     planned = []
-    for name, rows in sorted(found.items()):
+    for name, held in sorted(found.items()):
         parts = [
-            Part(files[alias], row, _positions(connection, alias, name) if len(rows) > 1 else [])
-            for alias, row in rows.items()
+            Part(files[alias], dataset, _positions(connection, alias, name) if len(held) > 1 else [])
+            for alias, dataset in held.items()
         ]
         planned.append(unite(parts))
     return planned
@@ -93,23 +89,15 @@ def _ours(alias: str, table: str, lacking: frozenset[str]) -> str:
     return f"(SELECT {', '.join(map(identifier, columns))} FROM {alias}.{table})"
 
 
-def _store(connection: DuckDBPyConnection, row: Row) -> list[str]:
-    """Store the row of `datasets`, and remove what only some of its parts have. Returns warnings."""
-    values = {column.name: row.get(column.name) for column in TABLES["datasets"].columns}
-    values |= {column: json.dumps(row[column]) for column in _JSON_COLUMNS if row[column] is not None}
-    columns, placeholders = ", ".join(map(identifier, values)), ", ".join("?" * len(values))
-    connection.execute(
-        f"INSERT OR REPLACE INTO datasets ({columns}) VALUES ({placeholders})", [*values.values()]
-    )
-    name, options = row["dataset"], completed(row["options"] or {})
+def _store(connection: DuckDBPyConnection, dataset: Dataset) -> list[str]:
+    """Write the dataset, and remove what only some of its parts have. Returns warnings."""
     messages = [
-        f"The dataset {name!r} has no {result.what}, since its oldest part was loaded without them. To get "
-        "them, load it anew with --replace."
-        for result in RESULTS
-        if not result.computed(options) and delete_result(connection, name, result)
+        f"The dataset {dataset.name!r} has no {result.what}, since its oldest part was loaded without them. "
+        f"{load_again([dataset.name], result.advice)}."
+        for result in RESULTS.values()
+        if result.rows and not dataset.has(result.name) and delete_result(connection, dataset.name, result)
     ]
     if messages:
         prune_shapes(connection)
-    if not row["complete"]:
-        messages.append(f"The dataset {name!r} is incomplete: a load of it had not finished.")
+    store(connection, dataset)
     return messages

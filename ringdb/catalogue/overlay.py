@@ -9,11 +9,14 @@ from collections.abc import Iterator, Set
 from duckdb import DuckDBPyConnection
 
 from ringdb.catalogue.creating import table_comments, table_definition, view_comments
+from ringdb.catalogue.datasets import read_datasets, record_results
 from ringdb.catalogue.formats import names_since
 from ringdb.catalogue.quoting import identifier, literal
 from ringdb.catalogue.schema import TABLES
 from ringdb.catalogue.views import MACROS, macro_definition, view_definitions
 from ringdb.results.declaring import Table
+
+_RESULTS = "overlay.main.dataset_results"
 
 
 def overlay(connection: DuckDBPyConnection, alias: str, format: str, *, own_first: bool) -> None:
@@ -36,6 +39,9 @@ def overlay(connection: DuckDBPyConnection, alias: str, format: str, *, own_firs
     # DuckDB looks for a schema that is not in the path only in the first database.
     path = ["overlay.own", "overlay.main", *(f"{alias}.{identifier(s)}" for d, s in schemas if d == alias)]
     connection.execute(";\n".join([*statements, f"SET search_path = {literal(','.join(path))}"]))
+    if "dataset_results" in lacking:
+        connection.execute(f"DELETE FROM {_RESULTS}")
+        record_results(connection, read_datasets(connection, alias).values(), _RESULTS)
 
 
 def _building(alias: str, format: str, lacking: Set[str], theirs: Set[str]) -> Iterator[str]:

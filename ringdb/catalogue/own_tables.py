@@ -6,12 +6,12 @@ from typing import Any
 
 import duckdb
 
+from ringdb.catalogue.schema import TABLES
 from ringdb.errors import UsageError
 from ringdb.foreign import is_a, is_mol
-from ringdb.results import RESULTS, VIEWS
+from ringdb.results import VIEWS
 
-_OURS = {"datasets", "shapes", "rejects", *(view.name for view in VIEWS)}
-_OURS |= {table.name for result in RESULTS for table in result.tables}
+_OURS = {*TABLES, *(view.name for view in VIEWS)}
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """What is true of every sound catalogue, whatever its results. Each result adds rules of its own."""
 
 from ringdb.catalogue.schema import RECORD_TABLES, SHAPE_TABLES, STRUCTURE_TABLES, TABLES
+from ringdb.results import RESULTS
 from ringdb.results.rules import KEY, dangling, repeated
 
 CATALOGUE_RULES = {
@@ -28,6 +29,10 @@ CATALOGUE_RULES = {
     "datasets.n_structures is not the number of rows in structures": """
         SELECT dataset, NULL AS structure FROM datasets LEFT JOIN structures USING (dataset)
         GROUP BY dataset, n_structures HAVING n_structures IS DISTINCT FROM count(structure)""",
+    "dataset_results has a result twice, an unknown one, or one of a dataset that is not in datasets": f"""
+        SELECT dataset, NULL AS structure FROM dataset_results GROUP BY dataset, result
+        HAVING (count(*) = 1 AND result IN {tuple(RESULTS)} AND dataset IN (SELECT dataset FROM datasets))
+            IS NOT TRUE""",
     "a record is in both structures and rejects": f"FROM rejects SEMI JOIN structures USING ({KEY})",
     "rejects has a record twice": repeated("rejects"),
 }

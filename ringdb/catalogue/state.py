@@ -1,35 +1,32 @@
 """What a catalogue holds of one dataset, as a load needs to know it."""
 
-import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from ringdb.catalogue.datasets import Dataset, read_datasets
 from ringdb.catalogue.opening import reading
-from ringdb.options.stored import completed
-from ringdb.results import computed_by
-from ringdb.results.declaring import Options
+from ringdb.results import RESULTS
+
+RejectRow = tuple[int, str, int | None, str, str | None]
+_FIRST_REJECT = "(SELECT min((structure, source, line, reason, text)) FROM rejects WHERE dataset = $dataset)"
 
 
 class Stored(NamedTuple):
-    """How far a dataset was loaded, and from what."""
+    """A dataset, and which records it holds."""
 
-    name: str
-    options: dict[str, Any]
-    progress: dict[str, Any]
-    complete: bool
-    tags: dict[str, str]
-    version: str
+    dataset: Dataset
     positions: range | None
     """Those of its structures and rejects. None if they are not evenly spaced."""
     last_structure: int
     """The position of its last structure, or -1."""
+    first_reject: RejectRow | None
 
     @property
     def is_blank(self) -> bool:
         """Whether its load stopped before it stored a record, so that any load may take the name."""
-        return not self.complete and self.positions == range(0)
+        return not self.dataset.complete and self.positions == range(0)
 
 
 class Totals(NamedTuple):
@@ -37,7 +34,7 @@ class Totals(NamedTuple):
 
     rows: dict[str, int]
     """Of `rejects`, and of each table that has a noun and was computed."""
-    first_reject: tuple[int, str, int | None, str, str | None] | None
+    first_reject: RejectRow | None
     notes: list[str | Warning]
 
 
@@ -46,47 +43,28 @@ def stored_dataset(path: Path, name: str) -> Stored | None:
     if not path.exists():
         return None
     with reading(path) as connection:
-        rows = connection.execute(
-            "SELECT options, progress, complete, tags, version FROM datasets WHERE dataset = ?", [name]
-        ).fetchall()
-        if not rows:
+        if (dataset := read_datasets(connection).get(name)) is None:
             return None
-        options, progress, complete, tags, version = rows[0]
-        return Stored(
-            name,
-            json.loads(options or "{}"),
-            json.loads(progress or "{}"),
-            complete,
-            json.loads(tags or "{}"),
-            version,
-            *_positions(connection, name),
-        )
-
-
-def _positions(connection: DuckDBPyConnection, name: str) -> tuple[range | None, int]:
-    n, firsts, last, last_structure = connection.execute(
-        """SELECT count(*), min(structure, 2), max(structure), max(structure) FILTER (good)
-           FROM (SELECT structure, true AS good FROM structures WHERE dataset = $name
-                 UNION ALL SELECT structure, false FROM rejects WHERE dataset = $name)""",
-        {"name": name},
-    ).fetchall()[0]
+        n, firsts, last, last_structure, first_reject = connection.execute(
+            f"""SELECT count(*), min(structure, 2), max(structure),
+                       coalesce(max(structure) FILTER (good), -1), {_FIRST_REJECT}
+                FROM (SELECT structure, true AS good FROM structures WHERE dataset = $dataset
+                      UNION ALL SELECT structure, false FROM rejects WHERE dataset = $dataset)""",
+            {"dataset": name},
+        ).fetchall()[0]
     positions = range(firsts[0], last + 1, max(1, firsts[-1] - firsts[0])) if n else range(0)
-    return positions if len(positions) == n else None, -1 if last_structure is None else last_structure
+    return Stored(dataset, positions if len(positions) == n else None, last_structure, first_reject)
 
 
-def totals(connection: DuckDBPyConnection, name: str, options: Options) -> Totals:
+def totals(connection: DuckDBPyConnection, dataset: Dataset) -> Totals:
     """Count what is stored, so that a resumed load reports the whole dataset."""
 
     def ask(query: str) -> tuple[Any, ...]:
-        return connection.execute(query, {"dataset": name}).fetchall()[0]
+        return connection.execute(query, {"dataset": dataset.name}).fetchall()[0]
 
-    options = completed(options)
-    results = computed_by(options)
+    results = [RESULTS[name] for name in dataset.results]
     tables = [*(table.name for result in results for table in result.tables if table.noun), "rejects"]
-    *counts, first_reject = ask(
-        "SELECT "
-        + "".join(f"(SELECT count(*) FROM {table} WHERE dataset = $dataset), " for table in tables)
-        + "arg_min((structure, source, line, reason, text), structure) FROM rejects WHERE dataset = $dataset"
-    )
-    notes = [note for result in results for note in result.notes(ask, options)]
+    counting = "".join(f"(SELECT count(*) FROM {table} WHERE dataset = $dataset), " for table in tables)
+    *counts, first_reject = ask(f"SELECT {counting}{_FIRST_REJECT}")
+    notes = [note for result in results for note in result.notes(ask, dataset.options)]
     return Totals(dict(zip(tables, counts, strict=True)), first_reject, notes)

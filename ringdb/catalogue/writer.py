@@ -9,38 +9,41 @@ interrupted. `merge` and `check` rely on these rules:
   identifies the first k records of the input, selected or not. It is kept for each power of two
   and for n - 2, n - 1 and n. Two parts come from the same input when the digests that both have
   are equal, as are those of the sources' `headers`, if any. Their union has the `progress` of the
-  part that read furthest.
+  part that read furthest. Once the reading has ended, `more` is the number of records that were seen
+  to follow, up to one step of `--frames`, or null if a pipe was left unread.
 - `datasets.options` has the options that decide rows, as far as `datasets.version` knew them. `frames`
   is null for all frames, else text such as "0:10" or "1::2". Parts may differ in `frames` and in the
   paths of files whose content is in the digests. Their union has the `frames` that selects both.
-- `datasets.n_structures` counts the rows of `structures`.
-- `--replace` loads into a catalogue of its own beside this one, and swaps the dataset in with one
-  transaction. So no table ever holds a staged row.
+- `datasets.n_structures` counts the rows of `structures`, and all of them have all the dataset's results.
+- A load that replaces a dataset, or adds results to it, fills a catalogue of its own beside this one,
+  and swaps the dataset in with one transaction. So no table ever holds a staged row.
 """
 
-import json
 import signal
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from ringdb.catalogue.datasets import Dataset, read_datasets
+from ringdb.catalogue.deriving import store
 from ringdb.catalogue.inserting import delete_dataset, delete_from, insert_rows, prune_shapes
 from ringdb.catalogue.opening import new_connection, transaction, writing
 from ringdb.catalogue.state import Stored, Totals, totals
 from ringdb.errors import RingdbError
-from ringdb.version import __version__
 
 WRITE_BYTES = 64 << 20
 WRITE_SECONDS = 4.0
 """Rows are gathered up to these bounds, since each write starts a row group in every table."""
+_SMALL_WRITE, _VACUUM_TASKS = 4 << 20, 100
 _ROW_GROUP = 122_880
 """The rows that DuckDB compresses together. It gives each Arrow batch to one thread."""
 
@@ -53,32 +56,21 @@ class WriteFailed(RingdbError):
     """The catalogue could not be written. It is as it was after the last write."""
 
 
-class Heading(NamedTuple):
-    """The columns of `datasets` that are known before a load starts."""
-
-    dataset: str
-    kind: str
-    sources: list[str]
-    options: dict[str, Any]
-    tags: dict[str, str]
-    version: str = __version__
-
-
 class Writer:
     """Appends to one dataset. `stored` is what it held before, of which the first `keep` records stay."""
 
-    def __init__(self, path: Path, heading: Heading, stored: Stored | None, keep: int, threads: int) -> None:
+    def __init__(self, path: Path, dataset: Dataset, stored: Stored | None, keep: int, threads: int) -> None:
         self._stores_structures = stored is not None and stored.last_structure >= 0
         self._path = path
-        self._heading = heading
+        self._dataset = dataset
         self._threads = threads
         self.most_bytes = WRITE_BYTES * min(max(threads // 4, 1), 4)
         """What is gathered for one write. More threads need more row groups to share."""
-        self._expected = stored and (stored.options, stored.progress)
-        self._stale_from = keep if stored and keep < stored.progress["read"] else None
+        self._expected = stored and stored.dataset
+        self._stale_from = keep if stored and keep < stored.dataset.progress["read"] else None
         self._tables: dict[str, list[pa.Table]] = defaultdict(list)
         self._kept: DuckDBPyConnection | None = None
-        self._bytes = 0
+        self._bytes = 0.0
         self._progress: dict[str, Any] = {}
         self._due = time.monotonic() + WRITE_SECONDS
 
@@ -93,17 +85,20 @@ class Writer:
             self._progress = progress
             self.flush()
 
-    def add(self, tables: Mapping[str, Sequence[pa.Table]], progress: dict[str, Any]) -> None:
-        """Take the rows of a batch, and write if enough has gathered."""
+    def add(self, batch: tuple[Mapping[str, Sequence[pa.Table]], dict[str, Any]], size: float) -> None:
+        """Take a batch's rows, which fill `size` bytes, and its progress. Write if enough has gathered."""
+        tables, progress = batch
         gathered = defaultdict(list, self._tables)
         for name, parts in tables.items():
             gathered[name] = gathered[name] + [part for part in parts if part.num_rows]
-        self._bytes += bytes_of(tables)
+        self._bytes += size
         # In one step, so that Ctrl-C cannot part the rows from their progress.
         self._tables, self._progress = gathered, progress
-        if not self._stores_structures:  # The first rows come early, so there is soon something to query.
+        if (
+            size and not self._stores_structures
+        ):  # The first rows come early, so there is soon something to query.
             self._due = min(self._due, time.monotonic() + WRITE_SECONDS / 4)
-        if self._bytes >= self.most_bytes or time.monotonic() >= self._due:
+        if self._bytes >= self.most_bytes or (self._bytes and time.monotonic() >= self._due):
             self.flush()
 
     def flush(self) -> None:
@@ -121,15 +116,14 @@ class Writer:
         """Store the rest, and mark the dataset complete."""
         self._progress = progress
         with self._connection(self._path) as connection:
-            self._append(connection, complete=True)
-            return totals(connection, self._heading.dataset, self._heading.options)
+            return totals(connection, self._append(connection, complete=True))
 
     def abandon(self) -> None:
         """Clear up after bad input. A dataset with no structure stored is not left behind."""
         if self._expected and not self._stores_structures:
             with self._connection(self._path) as connection, transaction(connection):
-                self._stored_tags(connection)
-                delete_dataset(connection, self._heading.dataset)
+                self._as_expected(connection)
+                delete_dataset(connection, self._dataset.name)
 
     @contextmanager
     def _connection(self, path: Path) -> Iterator[DuckDBPyConnection]:
@@ -144,54 +138,42 @@ class Writer:
                 f"{error}\nWhat was stored is safe. Once that is mended, run the same command to resume."
             ) from error
 
-    def _append(self, connection: DuckDBPyConnection, *, complete: bool) -> None:
-        # Otherwise each checkpoint would compress the end of every table anew, to fill its row group.
-        connection.execute("SET max_vacuum_tasks = 0")
+    def _append(self, connection: DuckDBPyConnection, *, complete: bool) -> Dataset:
+        # Each write starts a row group in every table. To join them costs time, but small ones waste room.
+        connection.execute(f"SET max_vacuum_tasks = {_VACUUM_TASKS * (self._bytes < _SMALL_WRITE)}")
         with transaction(connection):
-            tags = self._stored_tags(connection) | self._heading.tags
+            before = self._as_expected(connection)
             if self._stale_from is not None:
-                delete_from(connection, self._heading.dataset, self._stale_from)
-            self._insert(connection, tags, complete=complete)
+                delete_from(connection, self._dataset.name, self._stale_from)
+            written = self._insert(connection, before, complete=complete)
             if self._stale_from is not None:
                 prune_shapes(connection)
-        self._expected = (self._heading.options, self._progress)
+        self._expected = written
         self._stores_structures = self.has_structures
         self._tables, self._bytes, self._progress, self._stale_from = {}, 0, {}, None
         self._due = time.monotonic() + WRITE_SECONDS
+        return written
 
-    def _stored_tags(self, connection: DuckDBPyConnection) -> dict[str, str]:
-        """The dataset's tags. Raises `Overtaken` unless the dataset is as this load last saw it."""
-        name = self._heading.dataset
-        query = "SELECT options, progress, coalesce(tags, '{}') FROM datasets WHERE dataset = ?"
-        rows = [list(map(json.loads, row)) for row in connection.execute(query, [name]).fetchall()]
-        if (tuple(rows[0][:2]) if rows else None) != self._expected:
+    def _as_expected(self, connection: DuckDBPyConnection) -> Dataset | None:
+        """The dataset as it is stored. Raises `Overtaken` unless it has the rows that this load last saw."""
+        name = self._dataset.name
+        now, then = read_datasets(connection).get(name), self._expected
+        if (now and (now.recorded, now.progress)) != (then and (then.recorded, then.progress)):
             raise Overtaken(f"another program changed the dataset {name} during this load. Run it again")
-        return rows[0][2] if rows else {}
+        return now
 
-    def _insert(self, connection: DuckDBPyConnection, tags: dict[str, str], *, complete: bool) -> None:
-        """Add the gathered rows, and bring the dataset's own row up to date."""
+    def _insert(self, connection: DuckDBPyConnection, before: Dataset | None, *, complete: bool) -> Dataset:
+        """Add the gathered rows, and write the dataset, with the tags and derived results that it had."""
         relations = {name: f"gathered_{name}" for name, parts in self._tables.items() if parts}
         for name, relation in relations.items():
             connection.register(relation, _in_row_groups(self._tables[name]))
-        insert_rows(connection, relations, self._heading.dataset)
+        insert_rows(connection, relations, self._dataset.name)
         for relation in relations.values():
             connection.unregister(relation)
-        connection.execute("DELETE FROM datasets WHERE dataset = ?", [self._heading.dataset])
-        connection.execute(
-            """INSERT INTO datasets BY NAME
-               SELECT $dataset AS dataset, $kind AS kind, $sources AS sources, $options AS options,
-                      $tags AS tags, count(*) AS n_structures, $complete AS complete,
-                      make_timestamp($now::BIGINT) AS loaded_at, $version AS version, $progress AS progress
-               FROM structures WHERE structures.dataset = $dataset""",
-            self._heading._asdict()
-            | {
-                "options": json.dumps(self._heading.options),
-                "tags": json.dumps(tags, ensure_ascii=False, sort_keys=True),
-                "complete": complete,
-                "now": time.time_ns() // 1000,
-                "progress": json.dumps(self._progress),
-            },
-        )
+        dataset = replace(self._dataset, progress=self._progress, complete=complete).changed()
+        if before is not None:
+            dataset = replace(dataset, tags=before.tags | dataset.tags, due=before.changed().due)
+        return store(connection, dataset, catch_up=complete)
 
 
 def bytes_of(tables: Mapping[str, Sequence[pa.Table]]) -> int:
@@ -225,10 +207,3 @@ def _hearing_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         if heard:
             raise KeyboardInterrupt from None
-
-
-def retag(path: Path, stored: Stored, tags: dict[str, str]) -> None:
-    """Add tags to a dataset that needs nothing else."""
-    merged = json.dumps(stored.tags | tags, ensure_ascii=False, sort_keys=True)
-    with writing(path) as connection:
-        connection.execute("UPDATE datasets SET tags = ? WHERE dataset = ?", [merged, stored.name])

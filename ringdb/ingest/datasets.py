@@ -1,33 +1,37 @@
 """Load inputs as datasets: anew, from where an earlier load stopped, or in place of an old one."""
 
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ringdb.catalogue import reading
+from ringdb.catalogue.caveats import warn_if_mixed_up
+from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.releases import older_rules
 from ringdb.catalogue.staging import Replacer, discard, staging
 from ringdb.catalogue.state import Stored, Totals, stored_dataset, totals
-from ringdb.catalogue.writer import Heading, Overtaken, WriteFailed, Writer, bytes_of, retag
-from ringdb.errors import RingdbError, RingdbWarning, UsageError
+from ringdb.catalogue.upkeep import retag
+from ringdb.catalogue.writer import Overtaken, WriteFailed, Writer, bytes_of
+from ringdb.errors import RingdbError, warn
 from ringdb.ingest.cluster import Cluster
 from ringdb.ingest.executors import Executor, WorkerLost, all_cores
-from ringdb.ingest.fingerprint import header_digests
+from ringdb.ingest.grouping import grouped, in_time_order
 from ringdb.ingest.overlapping import behind
 from ringdb.ingest.pipeline import Pipeline
 from ringdb.ingest.progress import progress_bar
-from ringdb.ingest.resume import Mismatch, needs_survey, plan, spooled
+from ringdb.ingest.resume import Plan, needs_survey, plan, plan_of_replacement, spooled
 from ringdb.ingest.summary import Remarks, Status, Summary, summarise
-from ringdb.ingest.tasks import Outcome, Reject
+from ringdb.ingest.tasks import Reject
+from ringdb.ingest.watching import Watch
+from ringdb.ingest.widening import widened
 from ringdb.options import LoadOptions
-from ringdb.options.stored import as_recorded, as_stored
+from ringdb.options.stored import as_stored
 from ringdb.readers import open_sources
+from ringdb.results import results_of_load
 from ringdb.structures import Source
 from ringdb.text import counted
-from ringdb.version import __version__
 
 
 class Request(NamedTuple):
@@ -41,8 +45,10 @@ class Request(NamedTuple):
 
 def load_datasets(inputs: Any, request: Request) -> Iterator[Summary]:
     """Load each dataset in turn. Bad input in one does not stop the others, but is raised at the end."""
-    groups = _grouped(open_sources(inputs, request.options), request)
-    failures: list[RingdbError] = []
+    groups, failures = grouped(open_sources(inputs, request.options, tolerant=True), request.options)
+    total = len(groups) + len(failures)
+    if failures and (total == 1 or request.options.strict):
+        raise failures[0]
     with ExitStack() as stack:
         cluster = (
             stack.enter_context(closing(Cluster(request.options.scheduler)))
@@ -53,116 +59,109 @@ def load_datasets(inputs: Any, request: Request) -> Iterator[Summary]:
             try:
                 yield _Load(name, sources, request, cluster).run()
             except RingdbError as error:
-                if len(groups) == 1 or request.options.strict or isinstance(error, WriteFailed | WorkerLost):
+                if total == 1 or request.options.strict or isinstance(error, WriteFailed | WorkerLost):
                     raise
                 failures.append(error)
     if failures:
-        headline = f"{len(failures)} of {len(groups)} datasets were not loaded:"
+        headline = f"{len(failures)} of {total} datasets were not loaded:"
         raise RingdbError("\n  ".join([headline, *map(str, failures)]))
-
-
-def _grouped(sources: Sequence[Source], request: Request) -> dict[str, list[Source]]:
-    groups: dict[str, list[Source]] = {}
-    for source in sources:
-        if request.options.persist > 1 and source.kind != "frames":
-            raise UsageError(f"--persist is for trajectories, and {source.label} holds {source.kind}")
-        name = request.options.name or _storable(source.name)
-        if name in groups and not request.options.name:
-            raise UsageError(
-                f"{groups[name][0].label} and {source.label} would both be the dataset {name}. "
-                "Load them one at a time, each with its own --name, or into one dataset with one --name"
-            )
-        groups.setdefault(name, []).append(replace(source, label=_storable(source.label)))
-    return groups
-
-
-def _storable(text: str) -> str:
-    """A file's name need not be UTF-8, but DuckDB's text must."""
-    return text.encode(errors="backslashreplace").decode()
 
 
 class _Load:
     """The load of one dataset."""
 
     def __init__(self, name: str, sources: list[Source], request: Request, cluster: Executor | None) -> None:
-        self._name = name
-        self._sources = sources
-        self._request = request
-        self._options = request.options
-        self._jobs = request.options.jobs or all_cores()
-        self._cluster = cluster
-        kinds = {source.kind for source in sources}
-        kind = kinds.pop() if len(kinds) == 1 else "molecules"
-        labels = [source.label for source in sources]
-        self._heading = Heading(name, kind, labels, as_stored(self._options), request.options.tags)
-        self._headers = header_digests(sources)
+        self._name, self._given, self._request, self._cluster = name, sources, request, cluster
+        self._path, self._jobs = request.path, request.options.jobs or all_cores()
+        self._kinds = {source.kind for source in sources if not source.failure}
 
     def run(self) -> Summary:
         """Load. If another load of the same dataset writes first, go on from where that one got to."""
         while True:
             try:
-                with ExitStack() as files:
-                    return self._attempt(files)
+                with ExitStack() as self._files:
+                    return self._attempt()
             except Overtaken:
-                if not all(source.rereadable for source in self._sources):
+                if not all(source.rereadable for source in self._given):
                     raise
 
-    def _attempt(self, files: ExitStack) -> Summary:
-        path = self._request.path
-        stored = stored_dataset(path, self._name)
-        if self._options.replace and stored is not None and not stored.is_blank:
-            return self._replace(files)
-        if stored is not None and not stored.is_blank:
-            self._adopt(stored)
-        sources = self._surveyable(stored, files)
-        todo = plan(sources, self._options, stored)
-        if stored is not None and todo.unchanged:
-            return self._leave(stored)
-        for warning in older_rules(self._name, {source.kind for source in sources}, self._heading.version):
-            _warn(warning)
-        status: Status = "loaded" if stored is None else "extended" if stored.complete else "resumed"
-        writer = Writer(path, self._heading, stored, todo.keep, self._jobs)
-        return self._fill(writer, sources, todo.wanted, status)
+    def _attempt(self) -> Summary:
+        stored, self._options = stored_dataset(self._path, self._name), self._request.options
+        earlier = [] if stored is None or self._options.replace else stored.dataset.sources
+        self._sources = in_time_order(self._given, earlier) if self._kinds == {"frames"} else self._given
+        self._watch = Watch(self._sources, self._options)
+        if stored is None or stored.is_blank:
+            return self._append(self._described(), stored, plan(self._surveyable(None), self._options, None))
+        if self._options.replace:
+            if "replacing" in stored.dataset.progress and (todo := self._left_to_replace(stored)):
+                return self._append(self._described(), stored, todo)  # It had no old dataset to spare.
+            return self._stage("replaced")
+        self._options, gains = widened(stored.dataset, self._options, self._request.named)
+        todo = plan(self._surveyable(stored), self._options, stored)
+        if gains or todo.has_holes:
+            self._options = replace(self._options, replace=True)
+            return self._stage("widened" if gains else "resumed", stored.dataset)
+        if todo.unchanged:
+            return self._leave(stored.dataset)
+        for warning in older_rules(self._name, self._kinds, stored.dataset.version):
+            warn(warning)
+        # It goes on as it began, so that it keeps its release, and the options which that knew.
+        old, new = stored.dataset, self._described()
+        known = {name: value for name, value in new.recorded.items() if name in old.recorded}
+        results = {name: old.results[name] for name in new.results}
+        return self._append(replace(new, recorded=known, results=results, version=old.version), stored, todo)
 
-    def _adopt(self, stored: Stored) -> None:
-        """Go on as the dataset began, so that it keeps its release, and the options which that knew."""
-        self._options = as_recorded(self._request.options, stored.options, self._request.named)
-        known = {name: value for name, value in as_stored(self._options).items() if name in stored.options}
-        self._heading = self._heading._replace(options=known, version=stored.version)
+    def _described(self) -> Dataset:
+        """The dataset as far as it is known before any record is read."""
+        kind = next(iter(self._kinds)) if len(self._kinds) == 1 else "molecules"
+        labels, options = [source.label for source in self._sources], as_stored(self._options)
+        return Dataset(self._name, kind, labels, options, results_of_load(options), self._options.tags)
 
-    def _replace(self, files: ExitStack) -> Summary:
-        """Go on with what an interrupted `--replace` staged, if it is still of use."""
-        file = files.enter_context(staging(self._request.path, self._name))
-        staged, todo = stored_dataset(file, self._name), None
-        sources = self._surveyable(staged, files)
-        if staged is not None and staged.version == __version__:
-            with suppress(Mismatch):
-                todo = plan(sources, self._options, staged)
-        if todo is None:
-            discard(file)
-            staged, todo = None, plan(sources, self._options, None)
-        writer = Replacer(self._request.path, self._heading, staged, todo.keep, self._jobs)
-        return self._fill(writer, sources, todo.wanted, "replaced")
-
-    def _surveyable(self, stored: Stored | None, files: ExitStack) -> list[Source]:
+    def _surveyable(self, stored: Stored | None) -> list[Source]:
         if needs_survey(self._options, stored):
-            return [spooled(source, files) for source in self._sources]
+            self._sources = [spooled(source, self._files) for source in self._sources]
         return self._sources
 
-    def _leave(self, stored: Stored) -> Summary:
-        retagged = stored.tags | self._options.tags != stored.tags
+    def _left_to_replace(self, stored: Stored | None) -> Plan | None:
+        return plan_of_replacement(self._surveyable(stored), self._options, stored)
+
+    def _append(self, dataset: Dataset, stored: Stored | None, todo: Plan) -> Summary:
+        status: Status = "loaded" if stored is None else "extended" if stored.dataset.complete else "resumed"
+        return self._fill(Writer(self._path, dataset, stored, todo.keep, self._jobs), stored, todo, status)
+
+    def _stage(self, status: Status, base: Dataset | None = None) -> Summary:
+        """Load all anew beside the catalogue, and swap. `base` is the dataset that this is to add to."""
+        file = self._files.enter_context(staging(self._path, self._name))
+        now = stored_dataset(self._path, self._name) if base else None
+        if base and (now and now.dataset.recorded) != base.recorded:
+            raise Overtaken(f"another program changed the dataset {self._name}. Run this load again")
+        staged = stored_dataset(file, self._name)
+        if (todo := self._left_to_replace(staged)) is None:
+            discard(file)
+            staged, todo = None, plan(self._sources, self._options, None)
+        keep_tags = base is not None or not self._options.tags
+        writer = Replacer(self._path, self._described(), staged, todo.keep, self._jobs, keep_tags=keep_tags)
+        return self._fill(writer, staged, todo, status)
+
+    def _leave(self, dataset: Dataset) -> Summary:
+        retagged = dataset.tags | self._options.tags != dataset.tags
         if retagged:
-            retag(self._request.path, stored, self._options.tags)
-        with reading(self._request.path) as connection:
-            figures = totals(connection, self._name, self._heading.options)
+            retag(self._path, self._name, self._options.tags)
+        with reading(self._path) as connection:
+            figures = totals(connection, dataset)
+        warn_if_mixed_up([dataset])
         return self._conclude("retagged" if retagged else "unchanged", figures, Remarks())
 
-    def _fill(self, writer: Writer, sources: list[Source], wanted: range, status: Status) -> Summary:
-        pipeline = Pipeline(sources, self._options, self._jobs, self._cluster)
+    def _fill(self, writer: Writer, stored: Stored | None, todo: Plan, status: Status) -> Summary:
+        if stored is not None and not stored.is_blank:
+            if self._options.strict and stored.first_reject and stored.first_reject[0] < todo.keep:
+                raise _strictly(Reject(*stored.first_reject))
+            self._watch.earlier.append((stored.dataset.progress, stored.last_structure + 1))
+        pipeline = Pipeline(self._sources, self._options, self._jobs, self._cluster, self._watch)
         remarks = Remarks()
-        writer.start(pipeline.progress() | self._headers)
+        writer.start(pipeline.progress())
         try:
-            self._stream(pipeline, wanted, writer, remarks)
+            self._stream(pipeline, todo.wanted, writer, remarks)
             if not writer.has_structures:
                 raise RingdbError(self._why_empty(remarks))
         except (Overtaken, WriteFailed):
@@ -176,16 +175,13 @@ class _Load:
             with suppress(RingdbError):
                 writer.abandon()
             raise
-        return self._conclude(status, writer.finish(pipeline.progress() | self._headers), remarks)
+        return self._conclude(status, writer.finish(pipeline.progress(ended=True)), remarks)
 
     def _stream(self, pipeline: Pipeline, wanted: range, writer: Writer, remarks: Remarks) -> None:
-        def store(outcome: Outcome, size: float = 0) -> None:
-            writer.add(outcome.tables, outcome.progress | self._headers)
-
         alone = self._jobs == 1 and self._cluster is None
         with (
             progress_bar(self._name) as advance,
-            nullcontext(store) if alone else behind(store, writer.most_bytes) as hand,
+            nullcontext(writer.add) if alone else behind(writer.add, writer.most_bytes) as hand,
             closing(pipeline.outcomes(wanted)) as outcomes,
         ):
             for outcome in outcomes:
@@ -193,16 +189,16 @@ class _Load:
                     raise _strictly(outcome.rejects[0])
                 if outcome.rejects and remarks.first_reject is None:
                     # Said at once, since what is wrong with one record is often wrong with all.
-                    _warn(f"rejected {outcome.rejects[0]}")
+                    warn(f"rejected {outcome.rejects[0]}")
                 remarks.add(outcome)
-                hand(outcome, bytes_of(outcome.tables))
+                hand((outcome.tables, outcome.progress), bytes_of(outcome.tables))
                 advance(remarks.records, outcome.share)
 
     def _why_empty(self, remarks: Remarks) -> str:
         where = self._sources[0].label if len(self._sources) == 1 else f"the inputs of {self._name}"
         if remarks.first_reject is not None:
             return f"no structure could be loaded from {where}. The first fault: {remarks.first_reject}"
-        if frames := self._heading.options["frames"]:
+        if frames := as_stored(self._options)["frames"]:
             return f"--frames {frames} selects none of the records in {where}"
         return f"there are no structures in {where}. If that is wrong, name its format with --format"
 
@@ -215,15 +211,11 @@ class _Load:
                 retry = (
                     "" if remarks.first_reject else ". To try them again with higher limits, add --replace"
                 )
-                _warn(f"{self._name} has {counted(rejects, 'row')} in the table `rejects`{retry}")
+                warn(f"{self._name} has {counted(rejects, 'row')} in the table `rejects`{retry}")
         for warning in (*remarks.warnings(), *(note for note in figures.notes if isinstance(note, Warning))):
-            _warn(f"{self._name}, {warning}")
+            warn(f"{self._name}, {warning}")
         return summarise(self._name, status, figures, remarks.double_bridges)
 
 
 def _strictly(reject: Reject) -> RingdbError:
     return RingdbError(f"{reject}\nWithout --strict, a bad record goes to `rejects` and the others load.")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, RingdbWarning, stacklevel=2)

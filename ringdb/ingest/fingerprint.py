@@ -1,7 +1,8 @@
 """Digests of the start of an input, by which a later load knows it again."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from ringdb.errors import RingdbError
@@ -55,10 +56,37 @@ class Fingerprint:
         return _short(running)
 
 
-def header_digests(sources: Sequence[Source]) -> dict[str, Any]:
-    """The rest of `datasets.progress`: a digest of what each source has before its records, if anything."""
-    digests = {str(k): _short(hashlib.sha256(each.header)) for k, each in enumerate(sources) if each.header}
-    return {"headers": digests} if digests else {}
+def header_digests(sources: Sequence[Source]) -> dict[str, str]:
+    """For `datasets.progress`: a digest of what each source has before its records, if anything."""
+    return {str(k): _short(hashlib.sha256(each.header)) for k, each in enumerate(sources) if each.header}
+
+
+def raws_of(sources: Sequence[Source]) -> Iterator[bytes]:
+    """What identifies each record, from the first."""
+    return (record.raw for source in sources for record in source.records())
+
+
+def recognise(
+    raws: Iterator[bytes], options: LoadOptions, progress: Mapping[str, Any], settled: int
+) -> tuple[int, bool] | None:
+    """How many records are as they were at some `progress`, and whether any follow. None for other content.
+
+    The first `settled` were readable, so only the last of them may change, and only by going on.
+    """
+    read, digests = progress["read"], progress["digests"]
+    fingerprint = Fingerprint(options)
+    for raw in islice(raws, max(0, read - UNSETTLED)):
+        fingerprint.add(raw)
+        if (digest := digests.get(str(fingerprint.read))) and digest != fingerprint.digest():
+            return None
+    tail = list(islice(raws, UNSETTLED + 1))
+    while tail and fingerprint.digest(tail[0]) == digests.get(str(fingerprint.read + 1)):
+        fingerprint.add(tail.pop(0))
+    if fingerprint.read == read:
+        return read, bool(tail)
+    # A record can be cut off and still parse.
+    was_cut_off = fingerprint.digest(b"".join(tail)[: progress["last_size"]]) == digests[str(read)]
+    return (fingerprint.read, True) if tail and (settled <= fingerprint.read or was_cut_off) else None
 
 
 def _feed(running: Any, *raws: bytes) -> None:

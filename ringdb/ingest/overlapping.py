@@ -43,7 +43,7 @@ def read_ahead(items: Generator[T, None, None]) -> Generator[T, None, None]:
 
 
 @contextmanager
-def behind(use: Callable[[T], None], backlog: float) -> Iterator[Callable[[T, float], None]]:
+def behind(use: Callable[[T, float], None], backlog: float) -> Iterator[Callable[[T, float], None]]:
     """Gives a function that hands an item of some size to `use`, which takes them in order on another thread.
 
     It waits while the sizes of the unused ones pass `backlog`, and the block ends once all are used. After an
@@ -58,7 +58,7 @@ def behind(use: Callable[[T], None], backlog: float) -> Iterator[Callable[[T, fl
         for item, size in iter(waiting.get, _END):
             try:
                 if not errors:
-                    use(item)
+                    use(item, size)
             except BaseException as error:
                 errors.append(error)
             used.put(size)

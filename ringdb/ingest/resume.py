@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from ringdb.catalogue.state import Stored
 from ringdb.errors import RingdbError
-from ringdb.ingest.fingerprint import UNSETTLED, Fingerprint, header_digests
+from ringdb.ingest.fingerprint import header_digests, raws_of, recognise
 from ringdb.options import LoadOptions
-from ringdb.options.stored import as_stored, outline
+from ringdb.options.stored import as_stored, limits_of, outline
 from ringdb.structures import Record, Source
+from ringdb.version import __version__
 
 
 class Mismatch(RingdbError):
@@ -28,6 +29,12 @@ class Mismatch(RingdbError):
         )
 
 
+def difference(flag: str, before: object, now: object) -> str:
+    """How an option has changed, in words."""
+    was, became = ("unset" if value in (None, [], {}) else json.dumps(value) for value in (before, now))
+    return f"{flag} was {was}, and is now {became}"
+
+
 class Plan(NamedTuple):
     """What is left to do."""
 
@@ -37,6 +44,8 @@ class Plan(NamedTuple):
     """The positions to load. Its stop may lie far past the input's end."""
     unchanged: bool = False
     """Whether the dataset is complete, and the input has nothing to add."""
+    has_holes: bool = False
+    """Whether a merge left out records before the last, which cannot be appended."""
 
 
 def needs_survey(options: LoadOptions, stored: Stored | None) -> bool:
@@ -48,22 +57,41 @@ def plan(sources: Sequence[Source], options: LoadOptions, stored: Stored | None)
     """Compare the input with what is stored. Raises `Mismatch` unless the one continues the other."""
     if stored is None or stored.is_blank:
         return Plan(0, _selection(sources, options.frames))
-    _compare_options(options, stored)
-    headers = header_digests(sources).get("headers", {})
-    if any(
-        headers.get(k) != was
-        for k, was in stored.progress.get("headers", {}).items()
-        if int(k) < len(sources)
-    ):
-        raise Mismatch(stored.name, "the header of its input was different")
-    selected = _selection(sources, options.frames)
-    read = stored.progress["read"]
-    if _before(selected, read) != stored.positions:
-        raise Mismatch(stored.name, "it holds other frames than --frames selects from this input")
-    keep, more = _compare_records(itertools.islice(_raws(sources), max(selected.stop, read)), options, stored)
-    wanted = selected[len(_before(selected, keep)) :]
-    wanted = range(wanted.start, selected.stop, selected.step)
-    return Plan(keep, wanted, unchanged=stored.complete and keep == read and not more)
+    dataset, headers = stored.dataset, header_digests(sources)
+    known = dataset.progress.get("headers", {})
+    if any(headers.get(k) != was for k, was in known.items() if int(k) < len(sources)):
+        raise Mismatch(dataset.name, "the header of its input was different")
+    selected, read = _selection(sources, options.frames), dataset.progress["read"]
+    has_holes = _before(selected, read) != stored.positions
+    before, now = dataset.options["frames"], as_stored(options)["frames"]
+    # Parts that were merged may be all that was meant, and a load of just those frames says so.
+    if before != now and (has_holes or dataset.complete or "more" not in dataset.progress):
+        raise Mismatch(dataset.name, f"its options differ: {difference('--frames', before, now)}")
+    if has_holes and (dataset.complete or _counts_from_end(options.frames)):
+        raise Mismatch(dataset.name, "it holds other frames than --frames selects from this input")
+    raws = itertools.islice(raws_of(sources), max(selected.stop, read))
+    if (found := recognise(raws, options, dataset.progress, stored.last_structure + 1)) is None:
+        raise Mismatch(dataset.name, "the content of its input was different")
+    keep, more = found
+    wanted = range(selected[len(_before(selected, keep)) :].start, selected.stop, selected.step)
+    return Plan(keep, wanted, dataset.complete and keep == read and not more, has_holes)
+
+
+def plan_of_replacement(
+    sources: Sequence[Source], options: LoadOptions, stored: Stored | None
+) -> Plan | None:
+    """What is left of an interrupted `--replace`. None unless it has the rows that a new one would."""
+    if stored is None or stored.is_blank:
+        return None
+    dataset, limits = stored.dataset, stored.dataset.progress.get("replacing")
+    if limits is None or (stored.first_reject is not None and limits != limits_of(options)):
+        return None
+    if dataset.version != __version__ or outline(dataset.recorded) != outline(as_stored(options)):
+        return None
+    try:
+        return plan(sources, options, stored)
+    except Mismatch:
+        return None
 
 
 def spooled(source: Source, files: ExitStack) -> Source:
@@ -82,15 +110,13 @@ def spooled(source: Source, files: ExitStack) -> Source:
         ) from None
 
     def records() -> Iterator[Record]:
-        spool.seek(0)
-        while spool.tell() < size:
-            yield pickle.load(spool)
+        place = 0
+        while place < size:
+            spool.seek(place)  # Another reading may have come between.
+            record, place = pickle.load(spool), spool.tell()
+            yield record
 
     return replace(source, records=records, progress=lambda: spool.tell() / max(1, size), rereadable=True)
-
-
-def _raws(sources: Sequence[Source]) -> Iterator[bytes]:
-    return (record.raw for source in sources for record in source.records())
 
 
 def _counts_from_end(frames: slice) -> bool:
@@ -101,7 +127,7 @@ def _selection(sources: Sequence[Source], frames: slice) -> range:
     """The positions that a slice selects, ascending."""
     if not _counts_from_end(frames):
         return range(sys.maxsize)[frames]
-    selected = range(sum(1 for _ in _raws(sources)))[frames]
+    selected = range(sum(1 for _ in raws_of(sources)))[frames]
     if selected.step > 0 or not selected:
         return selected or range(0)
     return range(selected[-1], selected[0] + 1, -selected.step)
@@ -109,38 +135,3 @@ def _selection(sources: Sequence[Source], frames: slice) -> range:
 
 def _before(selected: range, stop: int) -> range:
     return range(selected.start, min(selected.stop, stop), selected.step)
-
-
-def _compare_options(options: LoadOptions, stored: Stored) -> None:
-    def shown(value: object) -> str:
-        return "unset" if value in (None, [], {}) else json.dumps(value)
-
-    before = outline(stored.options)
-    differences = [
-        f"{flag} was {shown(before[flag])}, and is now {shown(value)}"
-        for flag, value in outline(as_stored(options)).items()
-        if value != before[flag]
-    ]
-    if differences:
-        raise Mismatch(stored.name, f"its options differ: {'; '.join(differences)}")
-
-
-def _compare_records(raws: Iterator[bytes], options: LoadOptions, stored: Stored) -> tuple[int, bool]:
-    """How many records are as they were, and whether any follow them."""
-    read, digests = stored.progress["read"], stored.progress["digests"]
-    differs = Mismatch(stored.name, "the content of its input was different")
-    fingerprint = Fingerprint(options)
-    for raw in itertools.islice(raws, max(0, read - UNSETTLED)):
-        fingerprint.add(raw)
-        if (digest := digests.get(str(fingerprint.read))) and digest != fingerprint.digest():
-            raise differs
-    tail = list(itertools.islice(raws, UNSETTLED + 1))
-    while tail and fingerprint.digest(tail[0]) == digests.get(str(fingerprint.read + 1)):
-        fingerprint.add(tail.pop(0))
-    if fingerprint.read == read:
-        return read, bool(tail)
-    # What changed must have been unreadable or cut off. A record can be cut off and still parse.
-    was_cut_off = fingerprint.digest(b"".join(tail)[: stored.progress["last_size"]]) == digests[str(read)]
-    if not tail or (stored.last_structure >= fingerprint.read and not was_cut_off):
-        raise differs
-    return fingerprint.read, True

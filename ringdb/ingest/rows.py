@@ -13,7 +13,7 @@ from ringdb.bonding import bond
 from ringdb.engine.threads import spread
 from ringdb.options import LoadOptions
 from ringdb.options.stored import as_stored
-from ringdb.results import computed_by
+from ringdb.results import RESULTS, results_of_load
 from ringdb.results.union import Union
 from ringdb.structures import Description, Guests, Network, Structure
 from ringdb.supercell.choosing import Box, choose, settle
@@ -42,13 +42,15 @@ def make_rows(
 
 
 def _union(options: LoadOptions, boxes: Sequence[Box]) -> Union:
-    return Union([box.network for box in boxes], [box.position for box in boxes], options)
+    networks, positions = [box.network for box in boxes], [box.position for box in boxes]
+    return Union(networks, positions, options, results_of_load(as_stored(options)))
 
 
 def _rows(union: Union) -> dict[str, pa.Table]:
     tables: dict[str, pa.Table] = {}
     # The last of the list have searches of their own, so they start first.
-    for made in spread(lambda result: result.rows(union), computed_by(as_stored(union.options))[::-1])[::-1]:
+    makers = [maker for name in union.results if (maker := RESULTS[name].rows)]
+    for made in spread(lambda maker: maker(union), makers[::-1])[::-1]:
         for name, rows in made.items():
             tables[name] = _widened(tables[name], rows) if name in tables else rows
     shapes = [[shape[k] for shape in union.met.values()] for k in range(len(_SHAPES))]

@@ -10,7 +10,7 @@ from ringdb.catalogue.state import Totals
 from ringdb.ingest.tasks import Outcome, Reject
 from ringdb.text import counted
 
-Status = Literal["loaded", "resumed", "extended", "replaced", "retagged", "unchanged"]
+Status = Literal["loaded", "resumed", "extended", "widened", "replaced", "retagged", "unchanged"]
 
 _NOUNS = {name: table.noun for name, table in TABLES.items() if table.noun}
 _MOST_WARNINGS = 10
@@ -19,6 +19,7 @@ _VERBS: dict[Status, str] = {
     "loaded": "Loaded {}",
     "resumed": "Resumed and completed {}",
     "extended": "Added the new records to {}",
+    "widened": "Added results to {}",
     "replaced": "Replaced {}",
     "retagged": "Set the tags of {}, which is already loaded and complete",
     "unchanged": "Nothing to do, as {} is already loaded and complete",
@@ -35,7 +36,7 @@ class Summary:
     dataset: str
     """Its name."""
     status: Status
-    """What the load did: loaded, resumed, extended, replaced, retagged or unchanged."""
+    """What the load did: loaded, resumed, extended, widened, replaced, retagged or unchanged."""
     structures: int
     """Rows of `structures`."""
     rings: int | None

@@ -57,6 +57,8 @@ class Batch:
     """`datasets.progress` once it is stored."""
     share: float | None = None
     """How much of the dataset's input had been read at its end."""
+    is_early: bool = False
+    """Whether it was cut because the input is slow. It may then be empty, and only shows that time passes."""
 
 
 @dataclass

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ringdb.options import values
+from ringdb.options import values, wider
 from ringdb.options.combinations import check_combinations
 from ringdb.options.declaring import Decides, Declared, Group, Option, declarations, option
 
@@ -33,7 +33,14 @@ class Limits(Declared):
     max_line: _Whole = _limit(1_000_000, "Characters in a line or a SMILES.")
     max_atoms: _Whole = _limit(20_000_000, "Atoms that one record claims.")
     max_degree: _Whole = _limit(100, "Bonds at one atom.")
-    max_supercell: _Whole = _limit(5_000_000, "Network atoms in a supercell.")
+    max_supercell: _Whole = option(
+        5_000_000,
+        values.COUNT,
+        Group.LIMITS,
+        Decides.ROWS,
+        "Network atoms in a supercell.",
+        wider=wider.larger,
+    )
     max_record: _Whole = _limit(2_000_000_000, "Bytes in one decompressed record.")
     max_work: Option[float, float] = _limit(
         10.0, "Billions of steps spent on a small structure. Large ones get more."
@@ -130,42 +137,52 @@ class LoadOptions(Limits):
         None, values.PARTS, Group.RESULTS, Decides.ROWS,
         "Compute and store only these, joined by commas: counts (of rings by size), polyhedra, cages. "
         "Default: all three, with the atoms, bonds, classes, basis and dual graph.",
+        wider=wider.both,
     )
     max_ring: _Size = option(
         None, values.RING_SIZE, Group.RESULTS, Decides.SEARCH,
         "Search for rings up to this size. Default: all.",
+        wider=wider.further,
     )
     max_faces: _Whole = option(
         12, values.WHOLE, Group.RESULTS, Decides.SEARCH,
         "Search for polyhedra up to this many faces.",
+        wider=wider.larger,
     )
     cages: _Whole = option(
         12, values.RING_SIZE_OR_ZERO, Group.RESULTS, Decides.SEARCH,
         "Find the closed cages whose faces have up to N bonds. 0 finds none.", off=0,
+        wider=wider.larger,
     )
     guests: Option[_Elements, tuple[str, ...]] = option(
         None, values.ELEMENTS, Group.RESULTS, Decides.BONDS,
         "Record which atoms of these elements each closed cage holds. They are no part of the network.",
+        wider=wider.holding,
     )
     primitive: _Size = option(
         None, values.RING_SIZE, Group.RESULTS, Decides.ROWS,
         "Also count primitive (shortest-path) rings up to this size.",
+        wider=wider.larger,
     )
     king: _Size = option(
         None, values.RING_SIZE, Group.RESULTS, Decides.ROWS,
         "Also count King's rings up to this size.",
+        wider=wider.larger,
     )
     guttman: _Size = option(
         None, values.RING_SIZE, Group.RESULTS, Decides.ROWS,
         "Also count Guttman's rings up to this size.",
+        wider=wider.larger,
     )
     list_rings: _Switch = option(
         False, values.SWITCH, Group.RESULTS, Decides.ROWS,
         "Store every ring of the kinds that are counted, in the table listed_rings.",
+        wider=wider.larger,
     )
     chemistry: _Switch = option(
         False, values.SWITCH, Group.RESULTS, Decides.ROWS,
         "Also store each molecule's ring systems with their chemistry, and its Murcko scaffold.",
+        wider=wider.larger,
     )
     seed: _Whole = option(
         0, values.WHOLE, Group.RESULTS, Decides.ROWS,

@@ -10,6 +10,8 @@ from ringdb.errors import UsageError
 
 Given = TypeVar("Given")
 Parsed = TypeVar("Parsed")
+Wider = Callable[[Any, Any], Any]
+"""From two stored values, the one that gives all that either does. Raises `ValueError` if there is none."""
 
 
 class Option(Generic[Given, Parsed]):
@@ -73,6 +75,8 @@ class Declaration(NamedTuple):
     off: Any
     """What it is for a dataset that was loaded before it existed."""
     flag: str
+    wider: Wider | None
+    """For a setting of a result: how a dataset that has one value takes another. None if it cannot."""
 
     def parse(self, given: Any) -> Any:
         """The parsed form, in which None stands for the default. Raises `UsageError`."""
@@ -85,10 +89,18 @@ class Declaration(NamedTuple):
 
 
 def option(
-    default: Any, value: Value, group: Group, decides: Decides, help: str, *, off: Any = None, flag: str = ""
+    default: Any,
+    value: Value,
+    group: Group,
+    decides: Decides,
+    help: str,
+    *,
+    off: Any = None,
+    flag: str = "",
+    wider: Wider | None = None,
 ) -> Any:
     """Declare a field of a `Declared` dataclass. `off` and `flag` follow from the default and the name."""
-    declared = Declaration("", default, value, group, decides, help, off, flag)
+    declared = Declaration("", default, value, group, decides, help, off, flag, wider)
     return field(default=default, metadata={"declared": declared})
 
 

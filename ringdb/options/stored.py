@@ -1,12 +1,11 @@
 """The options that decide rows, as `datasets.options` holds them."""
 
-from collections.abc import Mapping, Set
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from ringdb.options import OPTIONS, LoadOptions
-from ringdb.options.declaring import Decides
+from ringdb.options import OPTIONS, Limits, LoadOptions
+from ringdb.options.declaring import Decides, declarations
 
 STORED = {name: declared for name, declared in OPTIONS.items() if declared.decides is not Decides.NO_ROWS}
 
@@ -21,27 +20,29 @@ def _all_off() -> dict[str, Any]:
     return as_stored(LoadOptions(**{name: declared.off for name, declared in STORED.items()}))
 
 
-def completed(stored: Mapping[str, Any]) -> dict[str, Any]:
+def filled_in(stored: Mapping[str, Any]) -> dict[str, Any]:
     """A dataset's options, with those that are younger than it turned off."""
     return _all_off() | dict(stored)
 
 
-def as_recorded(options: LoadOptions, stored: Mapping[str, Any], named: Set[str]) -> LoadOptions:
-    """The options with which a dataset goes on: those younger than it are off, unless they are named."""
-    off = {
-        name: declared.off for name, declared in STORED.items() if name not in stored and name not in named
-    }
-    return replace(options, **off)
+def decides_bonds(name: str, options: Mapping[str, Any]) -> bool:
+    """Whether an option has a say in the network. Guests would be no part of that of water in any case."""
+    return STORED[name].decides is Decides.BONDS and not (name == "guests" and options["water"])
 
 
 def outline(stored: Mapping[str, Any]) -> dict[str, Any]:
     """What must agree within a dataset, by flag. A file is known by its content, which is in the digests."""
-    values = completed(stored)
+    values = filled_in(stored)
     return {
         declared.flag: "a file" if declared.value.names_file and isinstance(value, str) else value
         for name, declared in STORED.items()
         for value in [values[name]]
     }
+
+
+def limits_of(options: Limits) -> dict[str, float]:
+    """The limits, which decide the rejects."""
+    return {name: getattr(options, name) for name in declarations(Limits)}
 
 
 def named_files(options: LoadOptions) -> list[str]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.datasets import choose_datasets, did_you_mean
 from ringdb.catalogue import reading
+from ringdb.catalogue.datasets import choose_datasets
 from ringdb.errors import UsageError
 from ringdb.pictures import tree
 from ringdb.pictures.picture import picture
@@ -18,6 +18,7 @@ from ringdb.pictures.subjects.scene import Scene, read_scene
 from ringdb.shapes.lookup import Shape, identify, identify_in
 from ringdb.shapes.named import by_key
 from ringdb.shapes.symbols import parse_label, parse_symbol
+from ringdb.text import did_you_mean
 
 if TYPE_CHECKING:
     from ringdb.pictures.style import Drawing

@@ -2,13 +2,12 @@
 
 import itertools
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ringdb.errors import BadRecord, RingdbError, RingdbWarning, UsageError
+from ringdb.errors import BadRecord, RingdbError, UsageError, warn
 from ringdb.options import LoadOptions
 from ringdb.readers.cutting import damaged, excerpt
 from ringdb.readers.detect import dataset_name, detect, named_format
@@ -20,11 +19,12 @@ from ringdb.readers.streams import Input
 from ringdb.structures import Record, Source, Structure
 
 
-def open_sources(inputs: Any, options: LoadOptions) -> list[Source]:
+def open_sources(inputs: Any, options: LoadOptions, *, tolerant: bool = False) -> list[Source]:
     """One source for each file, or a single one for Python objects.
 
     `inputs` is a path, a folder, `-` for standard input, a data frame, an RDKit Mol, ASE Atoms or a NetworkX
-    graph, or an iterable of one of these. No file stays open, however many there are.
+    graph, or an iterable of one of these. No file stays open, however many there are. If `tolerant`, a
+    file that cannot be opened gives a source with a `failure`.
     """
     is_iterable = isinstance(inputs, Iterable) or hasattr(inputs, "__getitem__")
     if _is_path(inputs) or is_object(inputs) or is_data_frame(inputs) or not is_iterable:
@@ -40,7 +40,8 @@ def open_sources(inputs: Any, options: LoadOptions) -> list[Source]:
     if not _is_path(first[0]):
         return [object_source(itertools.chain(first, items), len(inputs) if is_listed else None, options)]
     paths = [*first, *items]
-    _refuse_smiles(paths[0])
+    if len(paths) == 1 or not any(_is_path(path) and os.path.lexists(path) for path in paths):
+        _refuse_smiles(paths[0])
     if not all(map(_is_path, paths)):
         raise UsageError(
             "paths and Python objects cannot be mixed in one load. Load them one after the other"
@@ -50,7 +51,11 @@ def open_sources(inputs: Any, options: LoadOptions) -> list[Source]:
     # Late, since the readers of simulations open their --topology through this module.
     from ringdb.readers.simulations.lammps_processors import joined
 
-    return joined([source for path in paths for source in _open_path(path, options)])
+    sources = [source for path in paths for source in _open_path(path, options)]
+    for source in sources:
+        if source.failure and not tolerant:
+            raise source.failure
+    return joined(sources)
 
 
 def _refuse_smiles(given: str | os.PathLike[str]) -> None:
@@ -67,34 +72,48 @@ def _is_path(item: object) -> bool:
 
 def _open_path(given: str | os.PathLike[str], options: LoadOptions) -> list[Source]:
     if os.fspath(given) == "-":
-        return [_open(Input(None), options)]
+        return [_attempt(Input(None), options)]
     path = Path(given).expanduser()
     try:
         if path.is_dir():
             return _open_folder(path, options)
         path.stat()
     except OSError as error:
-        raise RingdbError(f"cannot read {given}: {error.strerror}") from None
-    return [_open(Input(path), options)]
+        return [_failed(Input(path), RingdbError(f"cannot read {given}: {error.strerror}"))]
+    return [_attempt(Input(path), options)]
 
 
 def _open_folder(folder: Path, options: LoadOptions) -> list[Source]:
     sources, skipped = [], []
     for path in sorted(folder.iterdir(), key=natural_order):
-        if path.name.startswith(".") or not path.is_file():
+        source = None if path.name.startswith(".") or not path.is_file() else _attempt(Input(path), options)
+        if source is None or isinstance(source.failure, Unrecognised):
             skipped.append(path.name)
-            continue
-        try:
-            sources.append(_open(Input(path), options))
-        except Unrecognised:
-            skipped.append(path.name)
+        else:
+            sources.append(source)
     if skipped:
         names = ", ".join(skipped[:10]) + (f" and {len(skipped) - 10} more" if len(skipped) > 10 else "")
-        message = f"skipped in {folder}, as hidden, a folder or of no known format: {names}"
-        warnings.warn(message, RingdbWarning, stacklevel=2)
-    if not sources:
-        raise RingdbError(f"{folder} holds no file of a known format. Name the files, or give --format")
-    return sources
+        warn(f"skipped in {folder}, as hidden, a folder or of no known format: {names}")
+    failure = RingdbError(f"{folder} holds no file of a known format. Name the files, or give --format")
+    return sources or [_failed(Input(folder), failure)]
+
+
+def _attempt(source: Input, options: LoadOptions) -> Source:
+    try:
+        return _open(source, options)
+    except UsageError:
+        raise
+    except RingdbError as error:
+        if source.is_hasty:  # A slow pipe may not have given enough to go by.
+            source.be_patient()
+            return _attempt(source, options)
+        return _failed(source, error)
+
+
+def _failed(source: Input, error: RingdbError) -> Source:
+    record, files = damaged(BadRecord(str(error))), (source.path,) if source.path else ()
+    records, parse = partial(iter, [record]), partial(_parse, None)
+    return Source(source.label, "", "", "molecules", records, parse, lambda: 1.0, files=files, failure=error)
 
 
 def natural_order(path: Path) -> tuple[list[str], str]:
@@ -125,6 +144,8 @@ def _open(source: Input, options: LoadOptions) -> Source:
         rereadable=source.rereadable,
         header=header,
         molecule_column=column,
+        files=(source.path,) if source.path and source.rereadable else (),
+        is_pipe=not source.rereadable,
     )
 
 
@@ -135,7 +156,7 @@ def _records(records: Callable[[], Iterator[Record]]) -> Iterator[Record]:
         yield damaged(error)
 
 
-def _parse(parse: Callable[[Record], Structure], record: Record) -> Structure:
+def _parse(parse: Any, record: Record) -> Structure:
     """Parse a record, and see that a reject says where it is and how it starts."""
     if isinstance(record.data, BadRecord):
         raise record.data

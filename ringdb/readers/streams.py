@@ -6,9 +6,11 @@ import gzip
 import io
 import itertools
 import lzma
+import select
 import shutil
 import sys
 import tempfile
+import time
 import warnings
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -66,6 +68,9 @@ _BINARY_MARKS = (b"PAR1\x15", b"PK\x03\x04")
 """Parquet and zip archives may start with few zero bytes."""
 _SAMPLE = 256
 """Bytes from which the compression and the encoding are told."""
+_PATIENCE, _FEWEST_LINES = 2.0, 5
+"""After so many seconds and lines, the format of a slow pipe is told from what it has given."""
+_Test = Callable[[bytes], bool]
 _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 """Maps the surrogates that stand for bytes that are not UTF-8 to their meaning in Windows-1252."""
 
@@ -82,6 +87,11 @@ class Input:
         self.rereadable = self.path is not None and self.path.is_file()
         self.share: float | None = None
         """How much has been read. Set by a reader that seeks in the file itself."""
+        self.is_hasty = False
+        """Whether `head` gave less than was asked, since a pipe was slow."""
+        self._patience: float | None = _PATIENCE
+        self._flowing: tuple[BinaryIO, float] | None = None
+        """The pipe, and since when it has given anything."""
         self._consumed = 0
         self._warned = False
         self._pipe: Iterator[bytes] | None = None if self.rereadable else self._content()
@@ -102,11 +112,26 @@ class Input:
     def head(self, n: int) -> bytes:
         """The first `n` bytes, or as many as can be read. A pipe gives them again afterwards."""
         consumed = self._consumed
-        start, chunks = _peek(self.chunks(), n)
+        start, chunks = _peek(self.chunks(), n, self._is_slow)
         self._consumed = consumed
         if not self.rereadable:
             self._pipe = chunks
         return start[:n]
+
+    def be_patient(self) -> None:
+        """From now on, let `head` wait for all that it is asked for."""
+        self._patience, self.is_hasty = None, False
+
+    def _is_slow(self, start: bytes) -> bool:
+        """Whether to make do with this start of a pipe, which has had its time and has no more yet."""
+        if self._flowing is None or self._patience is None or start.count(b"\n") < _FEWEST_LINES:
+            return False
+        pipe, since = self._flowing
+        with suppress(OSError, ValueError):  # Windows can wait only for sockets.
+            if not select.select([pipe], [], [], max(0, since + self._patience - time.monotonic()))[0]:
+                self.is_hasty = True
+                return True
+        return False
 
     def progress(self) -> float | None:
         """The share of the file that has been read. None for a pipe."""
@@ -136,8 +161,10 @@ class Input:
     @contextmanager
     def _raw(self) -> Iterator[BinaryIO]:
         try:
-            with self.path.open("rb") if self.path else nullcontext(sys.stdin.buffer) as file:
-                yield file
+            # With no buffer, a read of a pipe gives what is there, and holds no lock while it waits.
+            stdin = None if self.path else getattr(sys.stdin.buffer, "raw", sys.stdin.buffer)
+            with self.path.open("rb", -self.rereadable) if self.path else nullcontext(stdin) as file:
+                yield cast(BinaryIO, file)
         except OSError as error:
             raise RingdbError(f"cannot read {self.label}: {error.strerror or error}") from None
 
@@ -146,6 +173,8 @@ class Input:
         with self._raw() as file:
             while chunk := file.read(CHUNK):
                 self._consumed += len(chunk)
+                if not self.rereadable:
+                    self._flowing = self._flowing or (file, time.monotonic())
                 yield chunk
 
     def _unpacked(self) -> Iterator[bytes]:
@@ -162,14 +191,14 @@ class Input:
                             done, self._consumed = done + len(chunk), file.tell()
                             yield chunk
                     return
-        for chunk in _decompressed(self._stored()):
+        for chunk in _decompressed(self._stored(), self._is_slow):
             if done < len(chunk):
                 yield chunk[done:]
             done = max(0, done - len(chunk))
 
     def _content(self) -> Iterator[bytes]:
         # A download of a .gz file is sometimes compressed a second time on the way.
-        start, chunks = _peek(_decompressed(self._unpacked()), _SAMPLE)
+        start, chunks = _peek(_decompressed(self._unpacked(), self._is_slow), _SAMPLE, self._is_slow)
         encoding = _encoding(start)
         yield from chunks if encoding is None else _plain_line_ends(self._as_utf8(chunks, encoding))
 
@@ -211,15 +240,15 @@ def is_binary(start: bytes) -> bool:
     return start.count(0) > len(start) // 32 or start.startswith(_BINARY_MARKS)
 
 
-def _peek(chunks: Iterator[bytes], n: int) -> tuple[bytes, Iterator[bytes]]:
-    """At least the first `n` bytes if there are that many, and all the chunks again. Damage is put off."""
-    seen: list[bytes] = []
+def _peek(chunks: Iterator[bytes], n: int, is_enough: _Test) -> tuple[bytes, Iterator[bytes]]:
+    """At least the first `n` bytes, unless fewer will do, and all the chunks again. Damage is put off."""
+    start = b""
     try:
-        while sum(map(len, seen)) < n and (chunk := next(chunks, None)) is not None:
-            seen.append(chunk)
+        while len(start) < n and not is_enough(start) and (chunk := next(chunks, None)) is not None:
+            start += chunk
     except BadRecord as error:
         chunks = _failing(error)
-    return b"".join(seen), itertools.chain(seen, chunks)
+    return start, itertools.chain([start] if start else [], chunks)
 
 
 def _failing(error: BadRecord) -> Iterator[bytes]:
@@ -227,8 +256,8 @@ def _failing(error: BadRecord) -> Iterator[bytes]:
     raise error
 
 
-def _decompressed(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    start, chunks = _peek(chunks, _SAMPLE)
+def _decompressed(chunks: Iterator[bytes], is_enough: _Test) -> Iterator[bytes]:
+    start, chunks = _peek(chunks, _SAMPLE, is_enough)
     opener = next((opener for magic, opener in _DECOMPRESSORS.items() if start.startswith(magic)), None)
     if opener is None:
         yield from chunks

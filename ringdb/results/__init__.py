@@ -1,60 +1,60 @@
-"""The kinds of result that a load stores. Each module holds all of one: see `declaring.Result`."""
-
-import re
+"""The kinds of result that a dataset can have. Each module holds all of one: see `declaring.Result`."""
 
 from ringdb.results import (
     basis,
     cages,
     chemistry,
     classes,
+    listed_rings,
     network,
     path_rings,
     polyhedra,
     ring_counts,
     ring_sizes,
     structures,
-    timesteps,
 )
-from ringdb.results.declaring import Options, Result
+from ringdb.results.declaring import Options, Result, Settings
 
-RESULTS = (
-    structures.RESULT,
-    timesteps.RESULT,
-    network.RESULT,
-    classes.PI_RESULT,
-    classes.SLI_RESULT,
-    basis.RESULT,
-    ring_counts.RESULT,
-    polyhedra.RESULT,
-    *path_rings.RESULTS,
-    cages.RESULT,
-    chemistry.RESULT,
-    chemistry.SMILES_RESULT,
-)
+RESULTS = {
+    result.name: result
+    for result in (
+        structures.RESULT,
+        network.RESULT,
+        classes.PI_RESULT,
+        classes.SLI_RESULT,
+        basis.RESULT,
+        ring_counts.RESULT,
+        polyhedra.RESULT,
+        *path_rings.RESULTS,
+        listed_rings.RESULT,
+        cages.RESULT,
+        cages.GUESTS_RESULT,
+        chemistry.RESULT,
+    )
+}
 
-RING_KINDS = tuple(kind for result in RESULTS for kind in result.ring_kinds)
-MACROS = tuple(macro for result in RESULTS for macro in result.macros)
-VIEWS = (*ring_sizes.views(RING_KINDS), *(view for result in RESULTS for view in result.views))
+RING_KINDS = tuple(kind for result in RESULTS.values() for kind in result.ring_kinds)
+MACROS = tuple(macro for result in RESULTS.values() for macro in result.macros)
+VIEWS = (*ring_sizes.views(RING_KINDS), *(view for result in RESULTS.values() for view in result.views))
 
-_MAKERS = {
-    **{name: result for result in RESULTS for name, *_ in (*result.tables, *result.macros, *result.views)},
+MAKERS: dict[str, Result] = {
+    **{table.name: result for result in RESULTS.values() for table in result.tables},
+    **{macro.name: result for result in RESULTS.values() for macro in result.macros},
+    **{view.name: result for result in RESULTS.values() for view in result.views},
     "ring_sizes": ring_counts.RESULT,
     "ring_rates": ring_counts.RESULT,
 }
-_SOURCE = re.compile(r"\b(?:FROM|JOIN)\s+(\w+)", re.IGNORECASE)
+"""The result that fills each table, view and macro."""
 
 
-def needed_by(sql: str) -> list[Result]:
-    """The results whose tables, views, macros or columns of `structures` a query reads."""
-    sources, words = {name.lower() for name in _SOURCE.findall(sql)}, set(re.findall(r"\w+", sql.lower()))
-    return [
-        result
-        for result in RESULTS
-        if any(_MAKERS.get(name) is result for name in sources)
-        or any(column.name in words for column in result.structure_columns)
-    ]
-
-
-def computed_by(options: Options) -> list[Result]:
-    """The results that a load with these options makes."""
-    return [result for result in RESULTS if result.computed(options)]
+def results_of_load(options: Options) -> dict[str, Settings]:
+    """The results that a load with these options makes, each with its settings."""
+    made: set[str] = set()
+    for result in reversed(RESULTS.values()):
+        if result.name in made or result.wanted(options):
+            made |= {result.name, *result.needs}
+    return {
+        name: {option: options[option] for option in result.options}
+        for name, result in RESULTS.items()
+        if name in made
+    }

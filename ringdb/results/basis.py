@@ -15,7 +15,6 @@ from ringdb.results.declaring import (
     Options,
     Result,
     View,
-    is_whole,
     table,
 )
 from ringdb.results.rules import KEY, dangling, miscounted, not_simple, repeated, steps, unbonded
@@ -174,9 +173,12 @@ _RULES: dict[str, str | Callable[[DuckDBPyConnection], str]] = {
 }
 
 RESULT = Result(
+    name="basis",
     what="basis or dual graph",
-    computed=is_whole,
     advice="without --only",
+    needs=("sli_classes",),
+    options=("max_ring", "seed"),
+    wanted=lambda options: options["only"] is None,
     rows=_rows,
     tables=(RINGS, DUAL_EDGES),
     macros=(_COUNTED,),

@@ -20,7 +20,7 @@ from ringdb.results.declaring import (
     table,
     with_cells,
 )
-from ringdb.results.rules import KEY, dangling, unbonded
+from ringdb.results.rules import KEY, dangling, misnamed_originals, unbonded
 from ringdb.text import counted
 
 if TYPE_CHECKING:
@@ -133,6 +133,7 @@ _RULES = {
     "closed_cages has a face with a bond that is not in bonds": unbonded(_SIDES),
     "closed_cages.atoms are not those of its faces": """
         FROM closed_cages WHERE list_sort(atoms) IS DISTINCT FROM list_sort(list_distinct(flatten(faces)))""",
+    "closed_cages.originals are not those of its atoms": misnamed_originals("closed_cages"),
     "closed_cages has a cage that is no sphere": f"""
         FROM closed_cages LEFT JOIN (
             SELECT {KEY}, cage_id, count(*) AS n_bonds, bool_and(n_sides = 2) AS closed
@@ -171,9 +172,11 @@ _RULES = {
 }
 
 RESULT = Result(
+    name="cages",
     what="closed cages",
-    computed=lambda options: options["cages"] > 0 and includes(options, "cages"),
     advice="with --cages 12, and with cages in any --only",
+    options=("max_ring", "cages"),
+    wanted=lambda options: options["cages"] > 0 and includes(options, "cages"),
     rows=_rows,
     tables=(CLOSED_CAGES, CAGE_PAIRS),
     structure_columns=(
@@ -184,4 +187,13 @@ RESULT = Result(
     views=_VIEWS,
     rules=_RULES,
     notes=_notes,
+)
+GUESTS_RESULT = Result(
+    name="guests",
+    what="--guests",
+    advice="with --guests C, or other elements",
+    needs=("cages",),
+    options=("guests",),
+    wanted=lambda options: bool(options["guests"]) and RESULT.wanted(options),
+    rows=lambda union: {},  # They are a column of the cages.
 )

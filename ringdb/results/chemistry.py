@@ -116,9 +116,11 @@ _RULES = {
 }
 
 RESULT = Result(
+    name="chemistry",
     what="chemistry",
-    computed=lambda options: options["chemistry"],
     advice="with --chemistry",
+    options=("chemistry",),
+    wanted=lambda options: options["chemistry"],
     rows=_rows,
     tables=(CHEM_RING_SYSTEMS,),
     structure_columns=(
@@ -135,27 +137,4 @@ RESULT = Result(
     ),
     rules=_RULES,
     notes=_notes,
-)
-
-
-def _smiles_atoms(union: Union) -> dict[str, pa.Table]:
-    import numpy as np
-    import pyarrow as pa
-
-    atoms = pa.array([network.description.smiles_atoms for network in union.networks], pa.list_(pa.int64()))
-    return {"structures": union.table(np.arange(len(atoms)), smiles_atoms=atoms)}
-
-
-SMILES_RESULT = Result(
-    what="order of the atoms in its SMILES",
-    computed=lambda options: True,
-    advice="",
-    rows=_smiles_atoms,
-    structure_columns=(
-        Column(
-            "smiles_atoms",
-            ATOMS,
-            "The file's own number for each atom of smiles but hydrogen; NULL if the input was that SMILES.",
-        ),
-    ),
 )

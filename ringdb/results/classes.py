@@ -10,8 +10,6 @@ from ringdb.results.declaring import (
     Column,
     Macro,
     Result,
-    includes,
-    is_whole,
     table,
 )
 from ringdb.results.rules import KEY, dangling, miscounted, not_simple, steps, unbonded
@@ -127,9 +125,10 @@ def _sli_classes(union: Union) -> pa.Table:
 
 
 PI_RESULT = Result(
+    name="pi_classes",
     what="pi classes",
-    computed=lambda options: includes(options, "polyhedra"),
     advice="without --only, or with polyhedra in it",
+    options=("max_ring", "max_faces"),
     rows=lambda union: {"pi_classes": _pi_classes(union)},
     tables=(PI_CLASSES,),
     rules={
@@ -139,9 +138,11 @@ PI_RESULT = Result(
     },
 )
 SLI_RESULT = Result(
+    name="sli_classes",
     what="sli classes",
-    computed=is_whole,
     advice="without --only",
+    needs=("atoms", "pi_classes"),
+    options=("max_ring",),
     rows=lambda union: {"sli_classes": _sli_classes(union)},
     tables=(SLI_CLASSES,),
     macros=(_COUNTED,),

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 Options = Mapping[str, Any]
 """A dataset's options as they are stored, with those that are younger than it turned off."""
+Settings = dict[str, Any]
+"""What a result was computed with, as JSON holds it."""
 Ask = Callable[[str], tuple[Any, ...]]
 """Gives the first row of a query, in which `$dataset` is the name of the dataset."""
 
@@ -27,8 +29,6 @@ class Column(NamedTuple):
     type: str
     """As DuckDB spells it."""
     comment: str
-    since: int = 0
-    """For one of `structure_columns`, the number of the format that brought it, which decides its place."""
 
 
 OWNER = (
@@ -79,7 +79,8 @@ class View(NamedTuple):
     """A stored query, with a comment for each of its columns, in order.
 
     Count in whole numbers first and divide by `cells` last, which keeps the sums exact. Give a UNION only
-    two branches: the file stores a longer one regrouped, which `check` takes for a change.
+    two branches: the file stores a longer one regrouped, which `check` takes for a change. Use no WITH,
+    since DuckDB 1.4.0 cannot read one back from within a subquery.
     """
 
     name: str
@@ -98,33 +99,38 @@ class RingKind(NamedTuple):
     comment: str
     counts: str
     """A query for `dataset`, `structure`, `size` and `n`. Rows of the same size add up."""
+    result: str
     option: str
-    """The option that gives the largest size."""
-    part: str | None = None
-    """If set, the part of `--only` that counts it, at every size when `option` is not given."""
+    """The result that counts it, and its setting for the largest size. If that is unset, there is none."""
     per_cell: bool = False
     """Whether `n` is per input cell, and not for the whole supercell."""
     compared: bool = True
     """Whether `compare --rings` and the plots show it."""
 
-    def reach(self, options: Options) -> float:
-        """The size up to which a dataset has these counts. 0 if it has none."""
-        if self.part is None:
-            return options[self.option] or 0
-        return (options[self.option] or float("inf")) if includes(options, self.part) else 0
-
 
 class Result(NamedTuple):
-    """A kind of result. Nothing outside its module needs to name it, but the list in `__init__`."""
+    """A kind of result. Nothing outside its module needs to name it, but the list in `__init__`.
 
+    A load makes it if it has `rows`, and it is made later from stored rows if it has `derive`. A dataset that
+    lacks it has no rows in its tables, and NULL in its columns.
+    """
+
+    name: str
+    """As `dataset_results` records it, so it is part of the format."""
     what: str
     """In words, for a message that a dataset has no such thing."""
-    computed: Callable[[Options], bool]
-    """Whether a load with these options makes it. Otherwise its tables are empty and its columns NULL."""
     advice: str
-    """How to load a dataset so that it does, such as `with --cages 12`."""
-    rows: Callable[[Union], Mapping[str, pa.Table]]
+    """How to get it. For a result of a load, how to load: `with --cages 12`. Otherwise a whole sentence."""
+    needs: tuple[str, ...] = ()
+    """The results that a dataset must have with it. They come before it in the list."""
+    options: tuple[str, ...] = ()
+    """The options of `load` that are its settings. A dataset that lacks it is free to take other values."""
+    wanted: Callable[[Options], bool] = lambda options: False
+    """Whether a load's options ask for it. A load also makes all that those results need."""
+    rows: Callable[[Union], Mapping[str, pa.Table]] | None = None
     """Its tables for a batch, from `Union.table`. Its `structure_columns` come under `structures`."""
+    derive: Callable[[DuckDBPyConnection, str, Settings], None] | None = None
+    """Inserts its rows for the dataset of this name. It runs again whenever the dataset's rows change."""
     tables: tuple[Table, ...] = ()
     structure_columns: tuple[Column, ...] = ()
     macros: tuple[Macro, ...] = ()
@@ -146,15 +152,16 @@ def includes(options: Options, part: str) -> bool:
     return options["only"] is None or part in options["only"]
 
 
-def is_whole(options: Options) -> bool:
-    """Whether the load was without `--only`."""
-    return options["only"] is None
+def datasets_with(result: str) -> str:
+    """A query for the names of the datasets that have a result."""
+    return f"SELECT dataset FROM dataset_results WHERE result = '{result}' AND ready"
 
 
 def with_cells(rows: str) -> str:
     """Add `cells` to the rows. Most structures are not repeated, so the join is with the few that are."""
+    # DuckDB 2.0 drops a LIMIT above an outer join whose other side it can prove empty, as with `cells > 1`.
     return f"""(
         SELECT found.*, coalesce(cells, 1) AS cells
         FROM {rows} AS found
-        LEFT JOIN (SELECT dataset, structure, cells FROM structures WHERE cells > 1) AS repeated
+        LEFT JOIN (SELECT dataset, structure, cells FROM structures WHERE hash(cells) <> hash(1)) AS repeated
         USING (dataset, structure))"""

@@ -6,11 +6,12 @@ for as long as a structure stays within the limit.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ringdb.errors import RingdbWarning
-from ringdb.results.declaring import ATOMS, Ask, Column, Options, Result, RingKind, table
+from ringdb.results.declaring import ATOMS, Ask, Column, Options, Result, table
+from ringdb.results.path_rings import KINDS
 from ringdb.results.rules import KEY, steps, unbonded
 from ringdb.text import counted
 
@@ -64,35 +65,35 @@ def _miscounted(name: str, counts: str) -> str:
 _OF_THE_BOX = f"(FROM listed_rings JOIN structures USING ({KEY}) WHERE kind = 'relevant' OR cell IS NULL)"
 
 
-def result(kinds: Sequence[RingKind]) -> Result:
-    """For the relevant rings and these kinds of `path_rings`."""
-    counts = {"relevant": f"SELECT {KEY}, size, n_relevant AS n FROM ring_counts"} | {
-        kind.name: f"""
-        SELECT {KEY}, size, round(n * cells) AS n FROM ({kind.counts}) JOIN structures USING ({KEY})"""
-        for kind in kinds
-    }
+_COUNTS = {"relevant": f"SELECT {KEY}, size, n_relevant AS n FROM ring_counts"} | {
+    kind.name: f"SELECT {KEY}, size, round(n * cells) AS n FROM ({kind.counts}) JOIN structures USING ({KEY})"
+    for kind in KINDS
+}
 
-    def rows(union: Union) -> dict[str, pa.Table]:
-        from ringdb.results.listing import list_rings
 
-        return list_rings(union, list(counts), MAX_LISTED, MAX_LISTED_PER_ATOM)
+def _rows(union: Union) -> dict[str, pa.Table]:
+    from ringdb.results.listing import list_rings
 
-    return Result(
-        what="listed rings",
-        computed=lambda options: bool(options["list_rings"]),
-        advice="with --list-rings",
-        rows=rows,
-        tables=(LISTED_RINGS,),
-        structure_columns=(_MARK,),
-        rules={
-            "listed_rings has a ring of no known kind, or whose size is not the number of its atoms": f"""
-            FROM listed_rings
-            WHERE (kind IN {tuple(counts)} AND size >= 3 AND len(atoms) = size) IS NOT TRUE""",
-            "listed_rings has a ring with a step that is no bond": unbonded(steps(_OF_THE_BOX, "listed_id")),
-            **{
-                f"listed_rings does not have the {name} rings that were counted": _miscounted(name, query)
-                for name, query in counts.items()
-            },
+    return list_rings(union, list(_COUNTS), MAX_LISTED, MAX_LISTED_PER_ATOM)
+
+
+RESULT = Result(
+    name="listed_rings",
+    what="listed rings",
+    advice="with --list-rings",
+    options=("list_rings",),
+    wanted=lambda options: options["list_rings"],
+    rows=_rows,
+    tables=(LISTED_RINGS,),
+    structure_columns=(_MARK,),
+    rules={
+        "listed_rings has a ring of no known kind, or whose size is not the number of its atoms": f"""
+        FROM listed_rings WHERE (kind IN {tuple(_COUNTS)} AND size >= 3 AND len(atoms) = size) IS NOT TRUE""",
+        "listed_rings has a ring with a step that is no bond": unbonded(steps(_OF_THE_BOX, "listed_id")),
+        **{
+            f"listed_rings does not have the {name} rings that were counted": _miscounted(name, query)
+            for name, query in _COUNTS.items()
         },
-        notes=_notes,
-    )
+    },
+    notes=_notes,
+)

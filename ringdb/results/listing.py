@@ -8,9 +8,6 @@ import pyarrow as pa
 from ringdb.engine.compiled import Budget
 from ringdb.engine.faces import all_rings
 from ringdb.engine.ragged import Ragged, joined, lengths_of, ranks_of
-from ringdb.options.stored import as_stored
-from ringdb.results.declaring import includes
-from ringdb.results.path_rings import searched
 from ringdb.results.union import Union
 
 _NEVER = np.iinfo(np.int32).max
@@ -18,8 +15,11 @@ _NEVER = np.iinfo(np.int32).max
 
 def list_rings(union: Union, names: Sequence[str], most: int, per_atom: int) -> dict[str, pa.Table]:
     """`names` are the kinds in the order of their rows, the relevant rings first."""
-    (search, counts), cycles, n_atoms = searched(union), union.cycles, lengths_of(union.atom_offsets)
-    slis = (~cycles.wraps | union.options.wrapping_rings) & includes(as_stored(union.options), "counts")
+    search, cycles, n_atoms = union.path_rings, union.cycles, lengths_of(union.atom_offsets)
+    counts = {
+        name: union.path_counts(name, size) for name in names[1:] if (size := getattr(union.options, name))
+    }
+    slis = (~cycles.wraps | union.options.wrapping_rings) & ("counts" in union.results)
     tallies = [(union.sli_owners[slis], union.sli_sizes[slis], cycles.ring_counts.values[slis])]
     for found in counts.values():
         owners, sizes = found.nonzero()

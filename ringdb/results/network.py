@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from ringdb.results.declaring import (
     Column,
     Result,
-    is_whole,
     table,
 )
 from ringdb.results.rules import KEY, dangling, miscounted, repeated
@@ -110,8 +109,8 @@ def _ring_systems(union: Union) -> pa.Table:
 
 
 RESULT = Result(
+    name="atoms",
     what="atoms, bonds or ring systems",
-    computed=is_whole,
     advice="without --only",
     rows=lambda union: {"atoms": _atoms(union), "bonds": _bonds(union), "ring_systems": _ring_systems(union)},
     tables=(ATOMS, BONDS, RING_SYSTEMS),

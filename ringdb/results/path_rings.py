@@ -4,38 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
-from ringdb.results import listed_rings
 from ringdb.results.declaring import Ask, Column, Options, Result, RingKind, table
 from ringdb.results.rules import KEY, repeated
 
 if TYPE_CHECKING:
-    import numpy as np
     import pyarrow as pa
 
-    from ringdb.engine.path_rings import PathRings
     from ringdb.results.union import Union
-
-_SEARCHED: WeakKeyDictionary[Union, tuple[PathRings, dict[str, np.ndarray]]] = WeakKeyDictionary()
-
-
-def searched(union: Union) -> tuple[PathRings, dict[str, np.ndarray]]:
-    """The search of a batch, and its counts in the supercell for each kind that the load asks for."""
-    from ringdb.engine.path_rings import PathRings
-
-    if union not in _SEARCHED:
-        search = PathRings(union.atom_offsets, union.bonds, union.shifts, union.options.max_work)
-        sizes = {kind.name: getattr(union.options, kind.option) for kind in _KINDS}
-        _SEARCHED[union] = search, {name: search.count(name, size) for name, size in sizes.items() if size}
-    return _SEARCHED[union]
 
 
 def _result(name: str, title: str, comment: str, **more_rules: str) -> Result:
     counts = f"{name}_rings"
 
     def rows(union: Union) -> dict[str, pa.Table]:
-        found = searched(union)[1][name]
+        found = union.path_counts(name, getattr(union.options, name))
         owners, sizes = found.nonzero()
         return {counts: union.table(owners, size=sizes, n=found[owners, sizes] / union.cells[owners])}
 
@@ -46,9 +29,11 @@ def _result(name: str, title: str, comment: str, **more_rules: str) -> Result:
         yield f"{title[0].upper()}{title[1:]} up to size {options[name]}: {found}."
 
     return Result(
+        name=name,
         what=title,
-        computed=lambda options: options[name] is not None,
         advice=f"with --{name} 12",
+        options=(name,),
+        wanted=lambda options: options[name] is not None,
         rows=rows,
         tables=(
             table(
@@ -59,7 +44,7 @@ def _result(name: str, title: str, comment: str, **more_rules: str) -> Result:
             ),
         ),
         ring_kinds=(
-            RingKind(name, title, comment, f"SELECT {KEY}, size, n FROM {counts}", name, per_cell=True),
+            RingKind(name, title, comment, f"SELECT {KEY}, size, n FROM {counts}", name, name, per_cell=True),
         ),
         rules={
             f"{counts} has a size twice": repeated(counts, "size"),
@@ -78,10 +63,9 @@ def _hold_guttmans(name: str) -> dict[str, str]:
     }
 
 
-_COUNTS = (
+RESULTS = (
     _result("primitive", "primitive rings", "Primitive (shortest-path) rings", **_hold_guttmans("primitive")),
     _result("king", "King's rings", "King's rings (the shortest through an angle)", **_hold_guttmans("king")),
     _result("guttman", "Guttman's rings", "Guttman's rings (the shortest through a bond)"),
 )
-_KINDS = tuple(kind for result in _COUNTS for kind in result.ring_kinds)
-RESULTS = (*_COUNTS, listed_rings.result(_KINDS))
+KINDS = tuple(kind for result in RESULTS for kind in result.ring_kinds)

@@ -19,7 +19,7 @@ from ringdb.results.declaring import (
     table,
     with_cells,
 )
-from ringdb.results.rules import KEY, dangling
+from ringdb.results.rules import KEY, dangling, misnamed_originals
 from ringdb.text import counted
 
 if TYPE_CHECKING:
@@ -45,24 +45,24 @@ POLYHEDRA = table(
 )
 
 _SHAPE = {
-    "shape": "The skeleton as all-carbon SMILES. One row with NULL holds all those above 200 atoms.",
+    "shape": "The skeleton as all-carbon SMILES. NULL stands for all those above 200 atoms.",
     "name": "The shape's name, if it has one.",
 }
 _VIEWS = (
     View(
         "polyhedron_counts",
-        "The polyhedra of each shape in each structure, per input cell.",
+        "The polyhedra of each shape, size and number of faces in each structure, per input cell.",
         {
             **STRUCTURE_KEY,
             **_SHAPE,
-            "size": "Bonds in each face; the least, should they differ.",
-            "n_faces": "Faces of each polyhedron; the least, should they differ.",
+            "size": "Bonds in each face.",
+            "n_faces": "Faces of each polyhedron. Rings around it can make one shape have fewer.",
             "n": "Polyhedra per input cell.",
         },
         f"""
-        SELECT dataset, structure, shape, name, min(size), min(n_faces), count(*) / cells
+        SELECT dataset, structure, shape, name, size, n_faces, count(*) / cells
         FROM {with_cells("polyhedra")}
-        GROUP BY dataset, structure, shape, name, cells""",
+        GROUP BY dataset, structure, shape, name, size, n_faces, cells""",
     ),
     View(
         "polyhedron_rates",
@@ -138,14 +138,18 @@ _RULES = {
         LEFT JOIN (SELECT {KEY}, pi_id, count(*) AS stored FROM polyhedra GROUP BY ALL) USING ({KEY}, pi_id)
         SEMI JOIN (FROM structures WHERE cell IS NULL) AS finite USING ({KEY})
         WHERE searched_faces IS NULL AND coalesce(stored, 0) < n_independent""",
+    "polyhedra.originals are not those of its atoms": misnamed_originals("polyhedra"),
     "polyhedra.n_faces is not the number of its faces": """
         FROM polyhedra WHERE (len(faces) = n_faces AND list_unique(faces) = n_faces) IS NOT TRUE""",
 }
 
 RESULT = Result(
+    name="polyhedra",
     what="polyhedra",
-    computed=lambda options: includes(options, "polyhedra"),
     advice="without --only, or with polyhedra in it",
+    needs=("pi_classes",),
+    options=("max_ring", "max_faces"),
+    wanted=lambda options: includes(options, "polyhedra"),
     rows=lambda union: {"polyhedra": _polyhedra(union)},
     tables=(POLYHEDRA,),
     views=_VIEWS,

@@ -12,6 +12,7 @@ from ringdb.results.declaring import (
     Column,
     Result,
     RingKind,
+    datasets_with,
     includes,
     table,
 )
@@ -36,8 +37,8 @@ def _kind(name: str, title: str, comment: str, whole: str) -> RingKind:
     counts = f"""
         SELECT dataset, structure, size, {whole}
         UNION ALL SELECT dataset, structure, size, n_{name} FROM ring_counts
-        WHERE dataset IN (SELECT dataset FROM datasets WHERE (options ->> 'only') IS NOT NULL)"""
-    return RingKind(name, title, comment, counts, "max_ring", part="counts")
+        WHERE dataset NOT IN ({datasets_with("basis")})"""
+    return RingKind(name, title, comment, counts, "counts", "max_ring")
 
 
 _KINDS = (
@@ -92,9 +93,11 @@ _RULES = {
 }
 
 RESULT = Result(
+    name="counts",
     what="counts of rings",
-    computed=lambda options: includes(options, "counts"),
     advice="without --only, or with counts in it",
+    options=("max_ring",),
+    wanted=lambda options: includes(options, "counts"),
     rows=lambda union: {"ring_counts": _ring_counts(union)},
     tables=(RING_COUNTS,),
     ring_kinds=_KINDS,

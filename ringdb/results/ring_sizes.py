@@ -9,12 +9,9 @@ _SIZE = {"size": "Bonds in the ring."}
 
 
 def _reach(kind: RingKind) -> str:
-    """`RingKind.reach` in SQL."""
-    given = f"(options ->> '{kind.option}')::BIGINT"
-    if kind.part is None:
-        return given
-    included = f"coalesce(contains(options ->> 'only', '{kind.part}'), true)"
-    return f"CASE WHEN {included} THEN coalesce({given}, 2147483647) END"
+    """The size up to which a dataset has these counts, from its rows of `dataset_results`."""
+    given = f"(settings ->> '{kind.option}')::BIGINT"
+    return f"max(coalesce({given}, 2147483647)) FILTER (result = '{kind.result}')"
 
 
 def _counts(kinds: Sequence[RingKind], keys: str) -> str:
@@ -33,11 +30,9 @@ def _counts(kinds: Sequence[RingKind], keys: str) -> str:
         f"CASE WHEN size <= reach_{k} THEN n_{k} END AS n_{kind.name}" for k, kind in enumerate(kinds)
     )
     return f"""
-        WITH tallies AS ({tallies}),
-             counts AS (SELECT {keys}, size, {sums}
-                        FROM {with_cells("tallies")} GROUP BY {keys}, size, cells),
-             reach AS (SELECT dataset, {reaches} FROM datasets)
-        SELECT {keys}, size, {columns} FROM counts JOIN reach USING (dataset)"""
+        SELECT {keys}, size, {columns}
+        FROM (SELECT {keys}, size, {sums} FROM {with_cells(f"({tallies})")} GROUP BY {keys}, size, cells)
+        JOIN (SELECT dataset, {reaches} FROM dataset_results GROUP BY dataset) USING (dataset)"""
 
 
 def views(kinds: Sequence[RingKind]) -> tuple[View, View]:

@@ -39,3 +39,11 @@ def unbonded(steps: str) -> str:
 
 def not_simple(table: str) -> str:
     return f"FROM {table} WHERE (size >= 3 AND len(atoms) = size AND list_unique(atoms) = size) IS NOT TRUE"
+
+
+def misnamed_originals(table: str) -> str:
+    """The rows whose `originals` disagree with the table of atoms."""
+    return f"""
+        FROM (SELECT {KEY}, unnest(atoms) AS atom, unnest(originals) AS named
+              FROM {table} WHERE originals IS NOT NULL)
+        LEFT JOIN atoms USING ({KEY}, atom) WHERE named IS DISTINCT FROM original"""

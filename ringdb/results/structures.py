@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ringdb.results.declaring import (
+    ATOMS,
     Ask,
     Column,
     Macro,
@@ -14,6 +15,7 @@ from ringdb.results.declaring import (
     table,
 )
 from ringdb.results.rules import repeated
+from ringdb.results.timesteps import timestep_warnings
 from ringdb.text import counted
 
 if TYPE_CHECKING:
@@ -38,15 +40,20 @@ STRUCTURES = table(
     Column("shortest_wrap", "INTEGER", "The shortest wrapping ring met. Larger sizes depend on the box."),
     noun=("structure", "structures"),
 )
-_BOX_COLUMNS = (
+_LATER_COLUMNS = (
     Column("box_limit", "INTEGER", "Counts from this ring size up may depend on the box; NULL if none do."),
     Column(
         "cages_fit",
         "BOOLEAN",
         "False if a polyhedron or a closed cage meets its own image; NULL where that was not tested.",
     ),
-    Column("origin", "DOUBLE[]", "The corner from which the vectors of cell start, in Å; NULL if none.", 3),
-    Column("periodic", "BOOLEAN[]", "Whether the box repeats along each vector of cell; NULL if none.", 3),
+    Column(
+        "smiles_atoms",
+        ATOMS,
+        "The file's own number for each atom of smiles but hydrogen; NULL if the input was that SMILES.",
+    ),
+    Column("origin", "DOUBLE[]", "The corner from which the vectors of cell start, in Å; NULL if none."),
+    Column("periodic", "BOOLEAN[]", "Whether the box repeats along each vector of cell; NULL if none."),
 )
 
 _TOTALS = Macro(
@@ -55,6 +62,23 @@ _TOTALS = Macro(
     "Each dataset's n_structures and its n_atoms per input cell: the denominators of the rates.",
     """SELECT dataset, count(*) AS n_structures, sum(n_atoms)::BIGINT AS n_atoms
     FROM structures GROUP BY dataset""",
+)
+_RUNS = Macro(
+    "frame_runs",
+    None,
+    "The frames of the trajectories, numbered by `frame`. A reject or a missing part starts a new `run`, and "
+    "`is_edge` marks the first and the last frame of each.",
+    r"""SELECT dataset, structure, row_number() OVER onward - 1 AS frame,
+           count(*) FILTER (starts) OVER onward - 1 AS run,
+           starts OR lead(starts, 1, true) OVER onward AS is_edge
+    FROM (
+        SELECT dataset, structure, structure - coalesce(TRY_CAST(step AS BIGINT), 1)
+               IS DISTINCT FROM lag(structure) OVER (PARTITION BY dataset ORDER BY structure) AS starts
+        FROM structures JOIN (
+            SELECT dataset, regexp_extract(options ->> 'frames', '^[^:]*:[^:,]*:-?(\d+)', 1) AS step
+            FROM datasets WHERE kind = 'frames'
+        ) USING (dataset)
+    ) WINDOW onward AS (PARTITION BY dataset ORDER BY structure)""",
 )
 _DESCRIPTION = {
     "title": "string",
@@ -96,12 +120,16 @@ def _structures(union: Union) -> pa.Table:
         shortest_wrap=pa.array(shortest_wraps, mask=shortest_wraps == never),
         box_limit=pa.array([each and each.limit for each in union.verdicts], pa.int32()),
         cages_fit=pa.array([each and each.cages_fit for each in union.verdicts], pa.bool_()),
+        smiles_atoms=pa.array(
+            [each.description.smiles_atoms for each in union.networks], pa.list_(pa.int64())
+        ),
         origin=arrays.tuples(origins, ~boxed),
         periodic=arrays.tuples(periodic, ~boxed),
     )
 
 
-def _notes(ask: Ask, options: Options) -> Iterator[str]:
+def _notes(ask: Ask, options: Options) -> Iterator[str | Warning]:
+    yield from timestep_warnings(ask)
     most_cells, shortest_wrap, box_limit, n_cut, skipped = ask(
         """SELECT max(cells), min(shortest_wrap), min(box_limit), count_if(NOT cages_fit), sum(skipped_rank)
         FROM structures WHERE dataset = $dataset"""
@@ -134,13 +162,15 @@ def _notes(ask: Ask, options: Options) -> Iterator[str]:
 
 
 RESULT = Result(
+    name="structures",
     what="structures",
-    computed=lambda options: True,
     advice="",
+    options=("max_supercell",),
+    wanted=lambda options: True,
     rows=lambda union: {"structures": _structures(union)},
     tables=(STRUCTURES,),
-    structure_columns=_BOX_COLUMNS,
-    macros=(_TOTALS,),
+    structure_columns=_LATER_COLUMNS,
+    macros=(_TOTALS, _RUNS),
     rules={
         "structures has a structure twice": repeated("structures"),
         "structures has impossible counts of cells, atoms, bonds or skipped rings": """

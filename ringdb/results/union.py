@@ -1,7 +1,6 @@
 """Lay networks side by side as one graph, with what the rows of several results have in common."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Collection, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -10,7 +9,9 @@ import pyarrow as pa
 
 from ringdb.engine.cycles import Cycles
 from ringdb.engine.dual import DualEdges
+from ringdb.engine.path_rings import PathRings
 from ringdb.engine.ragged import Ragged, lengths_of, offsets_of, owners_of, ranks_of
+from ringdb.engine.sharing import shared
 from ringdb.engine.single_paths import Basis
 from ringdb.options import LoadOptions
 from ringdb.results import arrays
@@ -27,7 +28,15 @@ class Union:
     its number there.
     """
 
-    def __init__(self, networks: Sequence[Network], positions: Sequence[int], options: LoadOptions) -> None:
+    def __init__(
+        self,
+        networks: Sequence[Network],
+        positions: Sequence[int],
+        options: LoadOptions,
+        results: Collection[str],
+    ) -> None:
+        self.results = results
+        """The names of those that are made of it."""
         self.networks, self.positions, self.options = networks, np.array(positions, np.int64), options
         self._having: dict[str, np.ndarray] = {}
         self.atom_offsets = offsets_of(np.array([len(network.elements) for network in networks]))
@@ -84,13 +93,25 @@ class Union:
         self.met.update({shape.smiles: shape for shape in shapes.distinct})
         return shapes
 
-    @cached_property
+    @property
+    @shared
     def sampled(self) -> Basis:
         return self.cycles.sample(self.options.seed, self.positions)
 
-    @cached_property
+    @property
+    @shared
     def dual_graph(self) -> tuple[Basis, DualEdges]:
         return self.cycles.dual_graph(self.sampled)
+
+    @property
+    @shared
+    def path_rings(self) -> PathRings:
+        return PathRings(self.atom_offsets, self.bonds, self.shifts, self.options.max_work)
+
+    @shared
+    def path_counts(self, kind: str, largest: int) -> np.ndarray:
+        """For each network, its rings of a kind of `PathRings` by size."""
+        return self.path_rings.count(kind, largest)
 
     def having(self, field: str) -> np.ndarray:
         """For each network, whether one of its optional fields is there."""
@@ -110,11 +131,13 @@ class Union:
             rows[offsets[i] : offsets[i + 1]] = getattr(self.networks[i], field)
         return rows
 
-    @cached_property
+    @property
+    @shared
     def atom_structures(self) -> np.ndarray:
         return owners_of(self.atom_offsets)
 
-    @cached_property
+    @property
+    @shared
     def ids(self) -> np.ndarray:
         """For each atom, the number by which the tables know it."""
         ids = np.arange(self.atom_offsets[-1]) - self.atom_offsets[self.atom_structures]
@@ -122,10 +145,12 @@ class Union:
             ids[self.atom_offsets[i] : self.atom_offsets[i + 1]] = self.networks[i].ids
         return ids
 
-    @cached_property
+    @property
+    @shared
     def elements(self) -> np.ndarray:
         return np.concatenate([network.elements for network in self.networks])
 
-    @cached_property
+    @property
+    @shared
     def cells(self) -> np.ndarray:
         return np.array([network.cells for network in self.networks])

@@ -12,9 +12,9 @@ from rdkit import Chem
 import ringdb
 from ringdb import RingdbError, RingdbWarning, UsageError
 from ringdb.analysis import computed
-from ringdb.analysis.datasets import choose_datasets
 from ringdb.analysis.named import listing
 from ringdb.catalogue import reading
+from ringdb.catalogue.datasets import choose_datasets
 from ringdb.cli import run
 from ringdb.shapes.lookup import identify
 from ringdb.shapes.molecules import heavy_bonds, parsed

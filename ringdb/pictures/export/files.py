@@ -6,9 +6,9 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import has
-from ringdb.analysis.datasets import choose_datasets, warn_if_incomplete
 from ringdb.catalogue import reading
+from ringdb.catalogue.caveats import warn_if_unsound
+from ringdb.catalogue.datasets import choose_datasets
 from ringdb.catalogue.files import in_little_memory, replacing, write_rows
 from ringdb.catalogue.interrupting import interruptibly
 from ringdb.catalogue.schema import DATASET_TABLES, TABLES
@@ -25,7 +25,7 @@ def tables(path: Path, dataset: str | None, folder: Path, *, format: str | None,
         raise UsageError(f"Tables cannot be exported as {format!r}. Choose parquet or csv")
     written = []
     with reading(path) as connection:
-        warn_if_incomplete(choose_datasets(connection, [] if dataset is None else [dataset]))
+        warn_if_unsound(choose_datasets(connection, [] if dataset is None else [dataset]))
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -109,7 +109,7 @@ def frames(path: Path, dataset: str | None, output: Path, *, structure: int | st
 
 def _types(connection: DuckDBPyConnection, dataset: str, column: str, rates: str) -> Types | None:
     """Numbers from the commonest on, or None if the dataset was loaded without these."""
-    if not has(choose_datasets(connection, [dataset])[0], rates):
+    if not choose_datasets(connection, [dataset])[0].has(rates):
         return None
     query = f"SELECT {column} FROM {rates} WHERE dataset = ? ORDER BY n DESC, {column}"
     return {kind: n for n, (kind,) in enumerate(connection.sql(query, params=[dataset]).fetchall(), start=1)}

@@ -11,8 +11,8 @@ from duckdb import DuckDBPyConnection
 from matplotlib.axes import Axes
 
 from ringdb.analysis import bounds
-from ringdb.analysis.datasets import Dataset
 from ringdb.analysis.labels import labels
+from ringdb.catalogue.datasets import Dataset
 from ringdb.pictures.drawing.skeleton import draw_shape, frame, size_keys
 from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed
 from ringdb.pictures.style import Drawing, legend_below

@@ -9,13 +9,14 @@ from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.box import box_matters_from, warn_if_box_matters
 from ringdb.analysis.compare import compare
-from ringdb.analysis.computed import has, having, require
-from ringdb.analysis.datasets import Dataset, choose_datasets, did_you_mean, warn, warn_if_incomplete
 from ringdb.analysis.groups import choose_groups
 from ringdb.analysis.labels import labels
-from ringdb.errors import UsageError
+from ringdb.catalogue.caveats import having, warn_if_unsound
+from ringdb.catalogue.datasets import Dataset, choose_datasets
+from ringdb.errors import UsageError, warn
 from ringdb.pictures.plots import charts, galleries, series
 from ringdb.pictures.plots.plot import Plot, PlotOptions, by_dataset, listed, run_named
+from ringdb.text import did_you_mean
 
 MAX_DATASETS = 12
 """More than this cannot be told apart in one figure."""
@@ -28,11 +29,11 @@ def plot(connection: DuckDBPyConnection, kind: str, names: Sequence[str], option
     if kind == "time" and series.means_cages(connection, options.shape):
         options = replace(options, cages=True)
     datasets, table = choose_datasets(connection, names), needed(kind, options)
-    if datasets and not any(has(dataset, table) for dataset in datasets):
-        require(min(datasets, key=lambda dataset: dataset.kind != "molecules"), table)
+    if datasets and not any(dataset.has(table) for dataset in datasets):
+        min(datasets, key=lambda dataset: dataset.kind != "molecules").require(table)
     if kind != "compare":  # That one groups the datasets first, and gives its own warnings.
         datasets = _first_few(having(datasets, table))
-        warn_if_incomplete(datasets)
+        warn_if_unsound(datasets)
     return _KINDS[kind].fetch(connection, datasets, options)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from ringdb.analysis import named
-from ringdb.analysis.datasets import Dataset
+from ringdb.analysis import named, query_files
+from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.quoting import literal
 from ringdb.catalogue.views import without_macros
 from ringdb.errors import UsageError
@@ -70,12 +70,12 @@ def run_named(
     connection: DuckDBPyConnection, name: str, datasets: Sequence[Dataset], **given: Any
 ) -> tuple[Rows, str]:
     """The rows of a named query, and its SQL with the parameters written out."""
-    query = named.find_query(name)
+    query = query_files.find_query(name)
     values = named.prepare(connection, query, given, datasets=datasets)
     rows = by_dataset(
         connection.sql(without_macros(query.text), params=values), [dataset.name for dataset in datasets]
     )
-    return rows, named.with_literals(query.text, values)
+    return rows, query_files.with_literals(query.text, values)
 
 
 def by_dataset(relation: DuckDBPyRelation, names: Iterable[str]) -> Rows:

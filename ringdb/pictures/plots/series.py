@@ -6,7 +6,7 @@ from functools import partial
 from duckdb import DuckDBPyConnection
 
 from ringdb.analysis import bounds
-from ringdb.analysis.datasets import Dataset
+from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.quoting import identifier, literal
 from ringdb.pictures.plots import charts
 from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed, run_named

@@ -11,11 +11,11 @@ from string import Template
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import require
-from ringdb.analysis.datasets import Dataset, choose_datasets, warn, warn_if_incomplete
 from ringdb.catalogue import reading
+from ringdb.catalogue.caveats import warn_if_unsound
+from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.files import replacing
-from ringdb.errors import RingdbError, RingdbWarning
+from ringdb.errors import RingdbError, RingdbWarning, warn
 from ringdb.options.stored import as_typed
 from ringdb.pictures.plots.kinds import needed, plot
 from ringdb.pictures.plots.plot import Plot, PlotOptions
@@ -46,7 +46,7 @@ def write_report(path: Path, names: Sequence[str], options: PlotOptions, output:
     with warnings.catch_warnings(record=True) as caught, reading(path) as connection:
         warnings.simplefilter("always", RingdbWarning)
         datasets = choose_datasets(connection, names)
-        warn_if_incomplete(datasets)
+        warn_if_unsound(datasets)
         totals = {name: rest for name, *rest in connection.sql(_TOTALS).fetchall()}
         prepared = [_prepare(connection, s, datasets) for s in sections(connection, datasets, options)]
     cautions = list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, RingdbWarning)))
@@ -68,7 +68,7 @@ def _prepare(connection: DuckDBPyConnection, section: Section, datasets: Sequenc
     names, lacking = [], []
     for dataset in (dataset for dataset in datasets if section.is_about(dataset)):
         try:
-            require(dataset, needed(section.kind, section.options))
+            dataset.require(needed(section.kind, section.options))
             names.append(dataset.name)
         except RingdbError as error:
             lacking.append(str(error).rstrip("."))

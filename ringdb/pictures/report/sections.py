@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.datasets import Dataset
 from ringdb.analysis.power_law import DEFAULT_RANGE
+from ringdb.catalogue.datasets import Dataset
 from ringdb.pictures.plots.plot import PlotOptions
 
 _TRIVALENT = """

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import require
-from ringdb.analysis.datasets import Dataset, choose_datasets
 from ringdb.analysis.labels import labels
+from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.errors import RingdbError, UsageError
 from ringdb.pictures.subjects.graph import Molecule, RingGraph
 
@@ -135,7 +134,7 @@ def read_scene(
 ) -> Scene:
     """One structure, given by its number or its title. None is the first. `needs` are tables it must have."""
     [chosen] = choose_datasets(connection, [dataset])
-    require(chosen, *needs)
+    chosen.require(*needs)
     key = [dataset, find_structure(connection, dataset, structure)]
 
     def rows(table: str, order: str) -> list[Row]:

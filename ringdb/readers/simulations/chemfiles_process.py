@@ -1,10 +1,11 @@
 """Decode binary frames with chemfiles, in a process of its own.
 
 chemfiles trusts what it decompresses, and a damaged frame can crash it. Here that costs the one frame. Each
-process that reads such frames keeps one decoder, which ends when its input closes.
+process that reads such frames keeps a decoder of its own, which ends when its input closes.
 """
 
 import atexit
+import os
 import struct
 import subprocess
 import sys
@@ -13,7 +14,7 @@ import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import numpy as np
 
@@ -62,6 +63,22 @@ def _stop() -> None:
         with suppress(BrokenPipeError), _decoder() as process:
             process.kill()
         _decoder.cache_clear()
+
+
+def _disown() -> None:
+    """In a forked process, let go of the parent's decoder. Sharing it, one could get another's frame."""
+    global _one_at_a_time
+    _one_at_a_time = threading.Lock()
+    if _decoder.cache_info().currsize:
+        process = _decoder()
+        for pipe in (process.stdin, process.stdout):
+            cast(Any, pipe).raw.close()  # Not the buffer, whose lock and content are the parent's.
+        process.poll()  # It is no child of this process, and so counts as ended.
+        _decoder.cache_clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown)
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
