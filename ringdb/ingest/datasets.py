@@ -27,7 +27,7 @@ from ringdb.ingest.tasks import Reject
 from ringdb.ingest.watching import Watch
 from ringdb.ingest.widening import widened
 from ringdb.options import LoadOptions
-from ringdb.options.stored import as_stored
+from ringdb.options.stored import as_stored, filled_in
 from ringdb.readers import open_sources
 from ringdb.results import results_of_load
 from ringdb.structures import Source
@@ -108,7 +108,7 @@ class _Load:
         # It goes on as it began, so that it keeps its release, and the options which that knew.
         old, new = stored.dataset, self._described()
         known = {name: value for name, value in new.recorded.items() if name in old.recorded}
-        results = {name: old.results[name] for name in new.results}
+        results = results_of_load(filled_in(known))
         return self._append(replace(new, recorded=known, results=results, version=old.version), stored, todo)
 
     def _described(self) -> Dataset:

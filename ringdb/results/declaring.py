@@ -159,9 +159,10 @@ def datasets_with(result: str) -> str:
 
 def with_cells(rows: str) -> str:
     """Add `cells` to the rows. Most structures are not repeated, so the join is with the few that are."""
-    # DuckDB 2.0 drops a LIMIT above an outer join whose other side it can prove empty, as with `cells > 1`.
+    # DuckDB 2.0 drops a LIMIT above an outer join whose other side it can prove empty. Of whole numbers this
+    # test is `cells > 1`, in a form that it cannot decide ahead. An inner join would take four times as long.
     return f"""(
         SELECT found.*, coalesce(cells, 1) AS cells
         FROM {rows} AS found
-        LEFT JOIN (SELECT dataset, structure, cells FROM structures WHERE hash(cells) <> hash(1)) AS repeated
-        USING (dataset, structure))"""
+        LEFT JOIN (SELECT dataset, structure, cells FROM structures WHERE cells > 1 + random() / 2)
+        AS repeated USING (dataset, structure))"""

@@ -11,7 +11,6 @@ from rdkit import Chem
 
 import ringdb
 from ringdb import RingdbError, RingdbWarning, UsageError
-from ringdb.analysis import computed
 from ringdb.analysis.named import listing
 from ringdb.catalogue import reading
 from ringdb.catalogue.datasets import choose_datasets
@@ -181,9 +180,9 @@ def test_molecules_that_were_not_searched_are_not_said_to_have_no_polyhedra(empt
 def test_a_picture_can_insist_on_what_it_needs(db):
     with reading(db.path) as connection:
         [dataset] = choose_datasets(connection, ["only"])
-    computed.require(dataset, "cage_rates", "SELECT 1 -- not from atoms")
+    dataset.require("cage_rates", "cages")
     with pytest.raises(RingdbError, match="without --only"):
-        computed.require(dataset, "atoms")
+        dataset.require("atoms")
 
 
 def test_a_query_gets_a_symbol_in_any_spelling_and_the_datasets_that_have_cages(db, tmp_path):

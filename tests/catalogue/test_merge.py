@@ -1,10 +1,12 @@
 import shutil
+import sys
 
 import pytest
 
 import ringdb
 from ringdb import RingdbError, RingdbWarning, UsageError
 from tests.catalogue.keep import MOLECULES, rows_of
+from tests.ingest.support import before_write
 
 pytestmark = pytest.mark.filterwarnings("ignore:rejected")
 
@@ -39,12 +41,6 @@ def test_parts_merge_into_the_rows_of_one_load(part, empty, pieces, whole):
     assert timeless_rows(empty) == timeless_rows(part("whole", frames=whole))
 
 
-def test_a_merged_dataset_can_be_loaded_further(part, empty, tmp_path):
-    empty.merge(part("a", frames="0:2").path, part("b", frames="2:4").path)
-    empty.load(tmp_path / "molecules.smi", jobs=1)
-    assert timeless_rows(empty) == timeless_rows(part("whole"))
-
-
 def test_two_spellings_of_a_shape_become_the_first(part, filled):
     other = part("other", name="other")
     for table in ("shapes", "polyhedra", "pi_classes", "ring_systems"):
@@ -60,6 +56,7 @@ def test_two_spellings_of_a_shape_become_the_first(part, filled):
     [
         ({"frames": "3:"}, "both have structure 3"),
         ({"frames": "4:", "seed": 1}, "--seed"),
+        ({"frames": "4:", "max_supercell": 8}, "--max-supercell"),
         ({"frames": "4:", "tags": {"T": 2}}, "tag T"),
         ({"frames": "4:", "text": "C1CC1 other\n" + MOLECULES}, "different content"),
     ],
@@ -75,12 +72,59 @@ def test_a_clash_is_refused_before_anything_changes(part, tmp_path, second, caus
     assert not (tmp_path / "new.duckdb").exists()
 
 
-def test_an_incomplete_part_leaves_the_whole_incomplete(part):
-    first, second = part("a", frames="0:4"), part("b", frames="4:")
-    first.sql("UPDATE datasets SET complete = false", write=True)
+def is_complete(db):
+    return db.sql("SELECT complete FROM datasets").fetchall()[0][0]
+
+
+def died(part, monkeypatch, name, frames, write):
+    """The catalogue of a load that was killed as it came to a write. Each has two records."""
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr("ringdb.ingest.batches.BATCH_RECORDS", 2)
+        patch.setattr("ringdb.catalogue.writer.WRITE_SECONDS", 0)
+        before_write(patch, write, sys.exit)
+        part(name, frames=frames)
+
+
+@pytest.mark.parametrize(
+    ("frames", "write", "others", "missing"),
+    [
+        ("0:5", 2, "5:", "2:5"),
+        ("0:5", 1, "5:", "0:5"),
+        ("3:", 2, "0:3", "5:"),
+        ("3:", 1, "0:3", "3:"),
+    ],
+)
+def test_a_part_that_died_is_made_up_for(part, empty, tmp_path, monkeypatch, frames, write, others, missing):
+    died(part, monkeypatch, "died", frames, write)
+    with pytest.warns(RingdbWarning, match=f"incomplete.*--frames {missing},"):
+        empty.merge(tmp_path / "died.duckdb", part("others", frames=others).path)
+    assert not is_complete(empty)
+    empty.merge(part("again", frames=missing).path)
+    assert timeless_rows(empty) == timeless_rows(part("whole"))
+
+
+@pytest.mark.parametrize(
+    ("pieces", "missing"), [(["0:2", "4:"], "2:4"), (["0:2", "2:4"], "4:"), (["0::3", "1::3"], "2::3")]
+)
+@pytest.mark.parametrize("by_loading", [False, True])
+def test_a_merge_is_complete_once_it_lacks_no_part(part, empty, tmp_path, pieces, missing, by_loading):
     with pytest.warns(RingdbWarning, match="incomplete"):
-        second.merge(first.path)
-    assert second.sql("SELECT complete FROM datasets").fetchall() == [(False,)]
+        empty.merge([part(number, frames=frames).path for number, frames in enumerate(pieces)])
+    assert not is_complete(empty)
+    if by_loading:
+        empty.load(tmp_path / "molecules.smi", jobs=1)
+    else:
+        empty.merge(part("last", frames=missing).path)
+    assert timeless_rows(empty) == timeless_rows(part("whole"))
+
+
+def test_a_load_of_just_the_merged_frames_says_that_they_are_all(part, empty, tmp_path):
+    with pytest.warns(RingdbWarning, match="incomplete"):
+        empty.merge(part("a", frames="0:2").path, part("b", frames="2:4").path)
+    with pytest.raises(RingdbError, match="--frames"):
+        empty.load(tmp_path / "molecules.smi", frames="0:3")
+    empty.load(tmp_path / "molecules.smi", frames="0:4")
+    assert timeless_rows(empty) == timeless_rows(part("whole", frames="0:4"))
 
 
 def test_a_merge_that_fails_midway_stores_nothing(filled, empty):

@@ -1,13 +1,20 @@
+import itertools
 import shutil
 
 import duckdb
+import networkx as nx
 import pytest
 
+import ringdb
 from ringdb.catalogue.quoting import literal
+from ringdb.results import VIEWS
 
 # Structure 0 is a supercell of two cells, with a wrapping class. Structure 2 has no rings.
 ROWS = """
     INSERT INTO datasets (dataset, options) VALUES ('d', '{"primitive": 8, "max_ring": null}');
+    INSERT INTO dataset_results VALUES
+        ('d', 'basis', '{}', true), ('d', 'counts', '{"max_ring": null}', true),
+        ('d', 'primitive', '{"primitive": 8}', true);
     INSERT INTO structures (dataset, structure, n_atoms, cells)
     VALUES ('d', 0, 10, 2), ('d', 1, 20, 1), ('d', 2, 10, 1);
     INSERT INTO sli_classes (dataset, structure, sli_id, size, n_rings, wraps)
@@ -46,12 +53,12 @@ def test_ring_sizes_counts_closed_rings_per_input_cell(db):
 
 def test_wrapping_classes_count_when_the_load_asked_for_them(db):
     db.sql("""UPDATE datasets SET options = '{"wrapping_rings": true}'""", write=True)
-    assert (0, 7, 0.5, 1.5, 0.5, None) in rows(db, "ring_sizes")
+    assert (0, 7, 0.5, 1.5, 0.5, 0) in rows(db, "ring_sizes")
     assert (0, 1, 7, [3]) in rows(db, "sampled_rings")
 
 
 def test_sizes_past_the_search_are_null_and_not_zero(db):
-    db.sql("""UPDATE datasets SET options = '{"primitive": 8, "max_ring": 6}'""", write=True)
+    db.sql("""UPDATE dataset_results SET settings = '{"max_ring": 6}' WHERE result = 'counts'""", write=True)
     assert (0, 8, None, None, None, 1) in rows(db, "ring_sizes")
 
 
@@ -105,3 +112,37 @@ def test_a_macro_answers_for_its_own_file_or_fails(filled, empty, tmp_path, macr
         )
         with pytest.raises(duckdb.Error, match="has a copy"):
             connection.sql(f"FROM twin.{macro}").fetchall()
+
+
+def test_limit_and_offset_hold_on_every_view_in_a_plain_client(filled, blank_file, tmp_path):
+    """With no supercell anywhere, DuckDB can tell from its statistics that one side of a join is empty."""
+    plain = ringdb.connect(shutil.copy(blank_file, tmp_path / "plain.duckdb"))
+    plain.load([nx.circular_ladder_graph(n) for n in range(3, 9)])
+    for path, view in itertools.product((filled.path, plain.path), VIEWS):
+        with duckdb.connect(path, read_only=True) as connection:
+            ends = ("", "LIMIT 1", "LIMIT 2 OFFSET 1", "OFFSET 2")
+            n, *lengths = (len(connection.sql(f"FROM {view.name} {end}").fetchall()) for end in ends)
+        assert lengths == [1, 2, n - 2], view.name
+
+
+def test_limit_holds_in_ones_own_sql(filled):
+    query = "FROM structures LEFT JOIN (FROM structures WHERE cells > 99) USING (dataset, structure) LIMIT 2"
+    assert len(filled.sql(query).fetchall()) == 2
+
+
+def test_no_view_has_a_with_clause_which_duckdb_1_4_0_may_not_read_back(empty):
+    texts = empty.sql("SELECT sql FROM duckdb_views() WHERE NOT internal").fetchall()
+    assert len(texts) == len(VIEWS) and not any("WITH " in text for (text,) in texts)
+
+
+def test_one_shape_has_a_row_for_each_number_of_faces(empty):
+    """A bridge across one face of an adamantane makes that a sum of 5-rings."""
+    plain = nx.Graph([*nx.cycle_graph(6).edges, (5, 6), (6, 7), (7, 8), (8, 1), (7, 9), (9, 3)])
+    bridged = nx.Graph([*plain.edges, (0, 10), (10, 3)])
+    empty.load([nx.disjoint_union_all([plain, plain, bridged])])
+    counts = "SELECT n_faces, n FROM polyhedron_counts WHERE name = 'adamantane' ORDER BY 1"
+    assert empty.sql(counts).fetchall() == [(3, 1), (4, 2)]
+    assert empty.sql(
+        "SELECT n, structures_with FROM polyhedron_rates WHERE name = 'adamantane'"
+    ).fetchall() == [(3, 1)]
+    assert empty.query("structures_with", shape="adamantane").project("n").fetchall() == [(3,)]

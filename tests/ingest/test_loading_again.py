@@ -74,7 +74,7 @@ def test_other_content_or_options_are_refused_and_change_nothing(db, smiles):
         with pytest.raises(RingdbError, match=r"content.*--replace.*--name"):
             load(db, smiles)
     smiles.write_text(text)
-    for options in ({"seed": 1}, {"frames": ":5"}, {"max_faces": 3}):
+    for options in ({"seed": 1}, {"frames": ":5"}, {"elements": "C"}):
         with pytest.raises(RingdbError, match=r"options differ.*--replace.*--name"):
             load(db, smiles, **options)
     assert all_rows(db) == before
@@ -141,14 +141,17 @@ def test_what_was_staged_of_other_content_is_not_used(db, smiles, many_writes, m
     assert column(db, "SELECT title FROM structures") == ["only"]
 
 
-def test_a_failed_replace_keeps_the_old_dataset(db, smiles, tmp_path, many_writes):
+def test_a_failed_replace_keeps_the_old_dataset_and_what_it_staged(db, smiles, tmp_path, many_writes):
     load(db, smiles, frames=":5")
     before = all_rows(db)
     smiles.write_text(molecules(25) + "C1CC\n")
     with pytest.raises(RingdbError, match="line 26"):
         load(db, smiles, replace=True, strict=True)
     assert all_rows(db) == before
-    assert not list(tmp_path.glob("*.replacing-*"))
+    [staged] = tmp_path.glob("*.replacing-*")
+    assert column(staged, "SELECT n_structures FROM datasets") == [20]
+    assert load(db, smiles, replace=True).structures == 25
+    assert not staged.exists()
 
 
 def test_replace_keeps_the_tags_unless_it_is_given_others(db, smiles):

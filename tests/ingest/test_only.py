@@ -37,7 +37,7 @@ def test_what_is_stored_is_that_of_a_whole_load(db, inputs, whole, only):
     summary = load_both(db, inputs, only=only)
     rows, expected = all_rows(db), all_rows(whole)
     kept = {"structures"}.union(*(TABLES[part] for part in only.split(",")))
-    assert {table for table in rows if rows[table]} - {"datasets", "shapes"} == kept
+    assert {table for table in rows if rows[table]} - {"datasets", "dataset_results", "shapes"} == kept
     assert {table: rows[table] for table in kept} == {table: expected[table] for table in kept}
     assert set(rows["shapes"]) <= set(expected["shapes"])
     assert summary.rings is None and (summary.closed_cages is None) == ("cages" not in only)

@@ -25,7 +25,7 @@ def test_a_reader_that_is_no_longer_wanted_closes_its_input():
 
 def test_nothing_is_written_after_a_write_that_failed():
     written = []
-    with pytest.raises(ZeroDivisionError), behind(lambda n: written.append(6 // n), backlog=1) as hand:
+    with pytest.raises(ZeroDivisionError), behind(lambda n, size: written.append(6 // n), backlog=1) as hand:
         for n in (3, 2, 0, 1, 6):
             hand(n, 1)
     assert written == [2, 3]
@@ -33,7 +33,7 @@ def test_nothing_is_written_after_a_write_that_failed():
 
 def test_what_was_handed_over_is_written_even_after_ctrl_c():
     written = []
-    with pytest.raises(KeyboardInterrupt), behind(written.append, backlog=2) as hand:
+    with pytest.raises(KeyboardInterrupt), behind(lambda n, size: written.append(n), backlog=2) as hand:
         for n in range(9):
             hand(n, 1)
         raise KeyboardInterrupt

@@ -44,9 +44,38 @@ def test_cage_lifetimes_end_when_the_cage_opens(empty_db, tmp_path):
     assert sum(life[0] == 4 for life in found) == 64 - 10
 
 
-def test_without_the_atoms_only_a_supercell_is_refused(empty_db):
-    empty_db.load([diamond(3)], name="large", only="cages")
-    empty_db.load([diamond()], name="small", only="cages")
-    assert len(empty_db.query("cage_lifetimes", dataset="large", top=1000).fetchall()) == 216
-    with pytest.raises(ringdb.RingdbError, match="without --only"):
-        empty_db.query("cage_lifetimes", dataset="small").fetchall()
+@pytest.mark.parametrize(
+    ("query", "only"), [("cage_lifetimes", "cages"), ("polyhedron_lifetimes", "polyhedra")]
+)
+def test_a_load_of_one_part_can_name_the_atoms_of_a_supercell(empty_db, query, only):
+    empty_db.load(drifting(diamond()), name="whole")
+    empty_db.load(drifting(diamond()), name="quick", only=only)
+    rows = empty_db.query(query, top=1000).df()
+    quick, whole = (rows[rows.dataset == name].iloc[:, 1:].to_csv(index=False) for name in ("quick", "whole"))
+    assert quick == whole and len(rows) == 16
+
+    # As an earlier release stored them.
+    empty_db.sql(
+        "UPDATE closed_cages SET originals = NULL; UPDATE polyhedra SET originals = NULL", write=True
+    )
+    with pytest.warns(ringdb.RingdbWarning, match="Left out: 'quick'.*--replace"):
+        assert empty_db.query(query, top=1000).df().iloc[:, 1:].to_csv(index=False) == whole
+
+
+@pytest.mark.filterwarnings("ignore::ringdb.RingdbWarning")
+@pytest.mark.parametrize("query", ["polyhedron_lifetimes", "cage_lifetimes"])
+def test_a_reject_or_a_missing_part_ends_a_life_and_a_step_does_not(empty_db, tmp_path, query):
+    def spans(dataset):
+        rows = empty_db.query(query, dataset=dataset, top=1000)
+        return rows.project("first_structure, last_structure, cut_short").distinct().order("1").fetchall()
+
+    frames = drifting(diamond(2), 7)
+    empty_db.load(frames, name="stepped", frames="::3")
+    for name, part in {"first": "0:1", "last": "4:5"}.items():
+        ringdb.connect(tmp_path / name).load(frames, name="merged", frames=part)
+    empty_db.merge(tmp_path / "first", tmp_path / "last")
+    frames[2].positions[0] = np.nan
+    empty_db.load(frames, name="rejected")
+    assert spans("stepped") == [(0, 6, True)]
+    assert spans("merged") == [(0, 0, True), (4, 4, True)]
+    assert spans("rejected") == [(0, 1, True), (3, 6, True)]
