@@ -11,12 +11,12 @@ from string import Template
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import require
-from ringdb.analysis.datasets import Dataset, choose_datasets, warn, warn_if_incomplete
 from ringdb.analysis.groups import choose_groups
 from ringdb.catalogue import reading
+from ringdb.catalogue.caveats import warn_if_unsound
+from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.files import replacing
-from ringdb.errors import RingdbError, RingdbWarning
+from ringdb.errors import RingdbError, RingdbWarning, warn
 from ringdb.options.stored import as_typed
 from ringdb.paths import expanded
 from ringdb.pictures.plots.kinds import needed, plot
@@ -48,7 +48,7 @@ def write_report(path: Path, names: Sequence[str], options: PlotOptions, output:
     with warnings.catch_warnings(record=True) as caught, reading(path) as connection:
         warnings.simplefilter("always", RingdbWarning)
         datasets = choose_datasets(connection, names)
-        warn_if_incomplete(datasets)
+        warn_if_unsound(datasets)
         choose_groups(connection, names, options.by)  # It warns of those without the tag, or refuses it.
         totals = {name: rest for name, *rest in connection.sql(_TOTALS).fetchall()}
         prepared = [_prepare(connection, s, datasets) for s in sections(connection, datasets, options)]
@@ -73,7 +73,7 @@ def _prepare(connection: DuckDBPyConnection, section: Section, datasets: Sequenc
         if not section.is_about(dataset) or (by is not None and by not in dataset.tags):
             continue
         try:
-            require(dataset, needed(section.kind, section.options))
+            dataset.require(needed(section.kind, section.options))
             names.append(dataset.name)
         except RingdbError as error:
             lacking.append(str(error).rstrip("."))
