@@ -65,11 +65,13 @@ def test_a_missing_file_with_a_tilde_is_only_missing():
         ringdb.connect().load("~nosuchuser")
 
 
-def test_pictures_can_be_written_to_the_home_folder(home, blank):
+def test_outputs_can_be_written_to_the_home_folder(home, blank):
     db = ringdb.connect(blank)
     db.plot("ring-rates", output="~/a.svg")
     db.report(output="~/a.html")
-    assert {"a.html", "a.svg"} <= set(os.listdir(home))
+    db.export(output="~/tables")
+    assert run(["sql", "SELECT 1", "--output=~/a.csv", "--db", str(blank)]) == 0
+    assert {"a.html", "a.svg", "tables", "a.csv"} <= set(os.listdir(home))
 
 
 @pytest.mark.parametrize(

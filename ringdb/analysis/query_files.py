@@ -24,6 +24,7 @@ import duckdb
 from ringdb.catalogue.opening import new_connection
 from ringdb.catalogue.quoting import literal
 from ringdb.errors import RingdbError, UsageError
+from ringdb.paths import expanded
 from ringdb.resources import folder
 from ringdb.results import RESULTS
 from ringdb.text import did_you_mean
@@ -95,7 +96,7 @@ def find_query(name: str | os.PathLike[str]) -> NamedQuery:
     """One of ringdb's queries by its name, or the file at a path that ends in `.sql`."""
     text = os.fspath(name)
     if text.lower().endswith(".sql") or isinstance(name, os.PathLike):
-        return _read(Path(text))
+        return _read(expanded(name))
     paths = {path.stem: path for path in folder("queries").glob("*.sql")}
     if path := paths.get(text.lower().replace("-", "_")):
         return _read(path)

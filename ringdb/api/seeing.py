@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ringdb.api.handle import Handle
 from ringdb.errors import UsageError
+from ringdb.paths import expanded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -129,8 +130,8 @@ class Seeing(Handle):
         from ringdb.pictures.plots.plot import PlotOptions
         from ringdb.pictures.report.page import write_report
 
-        write_report(self.path, datasets, PlotOptions(fit=fit, by=by, frames=frames), Path(output))
-        return Path(output)
+        write_report(self.path, datasets, PlotOptions(fit=fit, by=by, frames=frames), expanded(output))
+        return expanded(output)
 
     def export(
         self,
@@ -171,4 +172,4 @@ class Seeing(Handle):
         for key, value in (item for _, given in takes.values() for item in given.items()):
             if key not in options and value is not None and value is not False:
                 raise UsageError(f"An export of {what} takes no {key}. Leave it out")
-        return write(self.path, dataset, Path(output), **options)
+        return write(self.path, dataset, expanded(output), **options)

@@ -115,9 +115,6 @@ class Upkeep(Handle):
 
         >>> db.upgrade()
         """
-        from ringdb.catalogue import writing
-        from ringdb.catalogue.migrating import migrate
-        from ringdb.catalogue.opening import format_of
+        from ringdb.catalogue.opening import upgrade
 
-        with writing(self.path, create=False) as connection:
-            migrate(connection, format_of(connection, self.path))
+        upgrade(self.path)

@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from ringdb.catalogue.interrupting import interruptibly
-from ringdb.catalogue.opening import beside, new_connection
+from ringdb.catalogue.opening import beside, new_connection, reading
 from ringdb.catalogue.quoting import literal
 from ringdb.errors import RingdbError
 
@@ -19,6 +19,8 @@ from ringdb.errors import RingdbError
 def compact(path: Path) -> tuple[int, int]:
     """Copy all that the file holds, in the format that it has. Returns its size in bytes before and after."""
     target = path.resolve()
+    with reading(path):  # A file that is not ours is refused before it is opened for writing.
+        pass
     with new_connection() as connection, ExitStack() as drafting:
         with beside(connection, path, "old", write=True):
             try:
@@ -36,7 +38,7 @@ def compact(path: Path) -> tuple[int, int]:
             except (OSError, duckdb.Error) as error:
                 cause = error.strerror if isinstance(error, OSError) else error
                 raise RingdbError(
-                    f"Could not compact {path}, which is as it was: {cause}. It needs room for a copy beside it"
+                    f"Could not compact {path}, which is as it was: {cause}. It needs room for a copy"
                 ) from error
         if sys.platform == "win32":  # That replaces no file which is open, here or in another program.
             os.replace(draft, target)

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from duckdb_engine import ConnectionWrapper
 
 from ringdb.catalogue.creating import furnishings
+from ringdb.catalogue.datasets import read_datasets, record_results
 from ringdb.catalogue.formats import formats, migrations, names_since
 from ringdb.catalogue.overlay import stored_names
 from ringdb.catalogue.views import MACROS, kind_of
@@ -39,7 +40,10 @@ def migrate(connection: DuckDBPyConnection, format: str) -> None:
             config.attributes["connection"] = open_transaction
             for statement in _removals():
                 connection.execute(statement)
+            datasets = read_datasets(connection, alias).values()
             command.upgrade(config, "head")
+            if "dataset_results" in names_since(format):
+                record_results(connection, datasets)
             connection.execute(";\n".join(furnishings()))
     except (sqlalchemy.exc.DBAPIError, duckdb.Error) as error:
         cause = getattr(error, "orig", error)

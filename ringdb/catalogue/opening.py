@@ -48,6 +48,12 @@ def writing(
         yield connection
 
 
+def upgrade(path: Path) -> None:
+    """Bring a catalogue to the current format and restore its views, in one transaction."""
+    with new_connection() as connection, holding(connection, path, write=True, restore=True):
+        pass
+
+
 @contextmanager
 def transaction(connection: DuckDBPyConnection) -> Iterator[None]:
     """Keep all that the block does, or none of it."""
@@ -67,6 +73,8 @@ def new_connection() -> DuckDBPyConnection:
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
+            # In DuckDB 2.0 it drops a LIMIT above an outer join whose other side it can prove empty.
+            "disabled_optimizers": "statistics_propagation",
             "temp_directory": os.path.join(tempfile.gettempdir(), f"ringdb-{os.urandom(8).hex()}"),
         }
     )
@@ -78,22 +86,28 @@ def new_connection() -> DuckDBPyConnection:
 
 @contextmanager
 def holding(
-    connection: DuckDBPyConnection, path: Path, *, write: bool = False, own_first: bool = False
+    connection: DuckDBPyConnection,
+    path: Path,
+    *,
+    write: bool = False,
+    own_first: bool = False,
+    restore: bool = False,
 ) -> Iterator[None]:
     """Make the catalogue at `path` the connection's default database while the block runs.
 
     One of an older format is upgraded for writing, and only looks current for reading. `own_first` is for
     people's own SQL: whatever they made keeps its name, so that they can still read it, or rename it.
+    `restore` writes the views anew even in a file of the current format.
     """
     try:
-        if write and _log_of(path).exists():
+        if write and log_of(path).exists():
             # Opening to write would fold the log into the file, which may not be ours to change.
             with _attached(connection, path, _ALIAS, write=False):
                 format_of(connection, path)
         with _attached(connection, path, _ALIAS, write=write):
             connection.execute(f"USE {_ALIAS}")
             format = format_of(connection, path)
-            if format != formats()[-1] and write:
+            if write and (restore or format != formats()[-1]):
                 from ringdb.catalogue.migrating import Clash, migrate
 
                 with suppress(*[Clash] * own_first):
@@ -119,9 +133,11 @@ def is_interruption(error: BaseException) -> bool:
 
 
 @contextmanager
-def beside(connection: DuckDBPyConnection, path: Path, alias: str) -> Iterator[frozenset[str]]:
-    """Let the connection read a further catalogue as `alias.table`. Gives the names that its format lacks."""
-    with _attached(connection, path, alias, write=False):
+def beside(
+    connection: DuckDBPyConnection, path: Path, alias: str, *, write: bool = False
+) -> Iterator[frozenset[str]]:
+    """Attach a further catalogue as `alias`, in the format that it has. Gives the names which that lacks."""
+    with _attached(connection, path, alias, write=write):
         yield names_since(format_of(connection, path, alias))
 
 
@@ -159,8 +175,8 @@ def create_if_missing(path: Path) -> None:
 
 
 def _publish(draft: Path, path: Path) -> None:
-    if _log_of(path).exists() and not path.exists():
-        _log_of(path).unlink(missing_ok=True)  # It belongs to a catalogue that was deleted.
+    if log_of(path).exists() and not path.exists():
+        log_of(path).unlink(missing_ok=True)  # It belongs to a catalogue that was deleted.
     try:
         os.link(draft, path)
     except OSError:
@@ -169,7 +185,7 @@ def _publish(draft: Path, path: Path) -> None:
             draft.rename(path)
 
 
-def _log_of(path: Path) -> Path:
+def log_of(path: Path) -> Path:
     """DuckDB reads a path as a URL, and puts the suffix before its first question mark."""
     start, mark, rest = str(path.resolve()).partition("?")
     return Path(f"{start}.wal{mark}{rest}")
@@ -202,8 +218,16 @@ def _attached(connection: DuckDBPyConnection, path: Path, alias: str, *, write: 
         raise _foreign(path)
     _require_plain_path(path, write=write)
     attach = f"ATTACH {literal(path.resolve())} AS {alias} (TYPE duckdb, READ_ONLY {not write})"
+
+    def lock() -> None:
+        file = path.stat().st_ino
+        connection.execute(attach)
+        if path.stat().st_ino != file:  # `compact` has put a copy in its place, and this may be the old one.
+            connection.execute(f"DETACH {alias}")
+            lock()
+
     try:
-        take_turn(path, lambda: connection.execute(attach))
+        take_turn(path, lock)
     except duckdb.Error as error:
         if "not a valid DuckDB database" in str(error):
             raise _foreign(path) from error

@@ -16,9 +16,10 @@ from typing import Any
 
 from ringdb.catalogue.datasets import Dataset, read_datasets
 from ringdb.catalogue.inserting import delete_dataset, insert_rows, prune_shapes
-from ringdb.catalogue.opening import beside, transaction
+from ringdb.catalogue.opening import beside, log_of, transaction
 from ringdb.catalogue.schema import RECORD_TABLES
 from ringdb.catalogue.state import Stored, Totals, totals
+from ringdb.catalogue.turns import require_locks
 from ringdb.catalogue.writer import WriteFailed, Writer
 from ringdb.errors import warn
 
@@ -81,6 +82,7 @@ def staging(path: Path, name: str) -> Iterator[Path]:
                 )
             except sqlite3.Error as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    require_locks(path, error)
                     raise WriteFailed(f"cannot write {lock}: {error}") from None
             else:
                 held.callback(_remove, lock)
@@ -94,7 +96,7 @@ def staging(path: Path, name: str) -> Iterator[Path]:
 def discard(staged: Path) -> None:
     """Delete a staging file and its log."""
     _remove(staged)
-    _remove(Path(f"{staged}.wal"))
+    _remove(log_of(staged))
 
 
 def staging_path(path: Path, name: str) -> Path:

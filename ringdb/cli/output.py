@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from ringdb.cli.common import inert_lines
 from ringdb.cli.table import Labels, table_lines
 from ringdb.errors import UsageError
+from ringdb.paths import expanded
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
@@ -55,7 +56,7 @@ def emit(
             if spool.exists():
                 _pass_on(spool, output)
     else:
-        save(output)
+        save(expanded(output))
 
 
 def _format_of(output: Path | None) -> str:

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
-
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from ringdb.inspection.distributions import RADII
 from ringdb.inspection.findings import Group, PairFacts, pair_name
 from ringdb.pictures.colours import BLUE, VERMILION
 from ringdb.pictures.style import Drawing, house_style, notice
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _COLUMNS, _MOST_PANELS = 3, 36
 
@@ -31,7 +33,7 @@ def draw(groups: Sequence[Group]) -> Drawing:
         return figure
 
 
-def _panel(axes: Axes, group: Group, facts: PairFacts, named: bool) -> None:
+def _panel(axes: "Axes", group: Group, facts: PairFacts, named: bool) -> None:
     curve = group.distributions.curve(*facts.pair)
     axes.plot(RADII[: len(curve)], curve, color=BLUE)
     file = group.files[0].label.rpartition("/")[2][:32]

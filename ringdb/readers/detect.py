@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ringdb.errors import BadRecord, RingdbError, RingdbWarning, UsageError
+from ringdb.hushing import hushed
 from ringdb.readers.format import HEAD, Format, Unrecognised
 from ringdb.readers.streams import Input, without_compression
 
@@ -104,7 +105,7 @@ def _by_content(source: Input, head: bytes, claimed: Format | None) -> Format | 
 def _ase_reads(suffix: str) -> bool:
     from ase.io.formats import extension2format, ioformats
 
-    with warnings.catch_warnings(action="ignore"):
+    with hushed():
         format = extension2format.get(suffix[1:]) or ioformats.get(suffix[1:])
         return format is not None and format.can_read
 

@@ -1,13 +1,14 @@
 """What RDKit alone can tell of a SMILES, which spares a query the start of the engine."""
 
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
+from ringdb.chemistry.rdkit_log import silenced
 from ringdb.shapes.named import Shape, by_key
 
 
 def parsed(smiles: str) -> Chem.Mol | None:
     """The molecule, whatever its valences, or None if the text is no SMILES."""
-    with rdBase.BlockLogs():
+    with silenced():
         mol = Chem.MolFromSmiles(smiles, sanitize=False) if smiles.isascii() else None
     return mol if mol is not None and mol.GetNumAtoms() else None
 

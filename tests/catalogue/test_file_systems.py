@@ -10,7 +10,7 @@ import pytest
 
 import ringdb
 from ringdb import RingdbError
-from ringdb.catalogue import creating
+from ringdb.catalogue import creating, migrating
 from ringdb.catalogue.opening import create_if_missing
 from ringdb.catalogue.turns import take_turn
 from tests.catalogue.keep import unpack
@@ -36,6 +36,13 @@ def test_an_upgrade_with_no_room_says_so_and_changes_nothing(tmp_path):
     assert path.read_bytes() == before
     ringdb.connect(path).upgrade()
     assert ringdb.connect(path).check() == []
+
+
+def test_an_upgrade_needs_room_for_one_transaction_only(tmp_path, monkeypatch):
+    calls, migrate = [], migrating.migrate
+    monkeypatch.setattr(migrating, "migrate", lambda *given: calls.append(migrate(*given)))
+    ringdb.connect(unpack("ringdb_0001", tmp_path / "old.duckdb")).upgrade()
+    assert len(calls) == 1
 
 
 def failing(cause):

@@ -30,8 +30,8 @@ from tests.catalogue.keep import unpack
     ],
 )
 def test_the_parser_tells_what_is_read(empty, query, needs):
-    views = "CREATE VIEW inner_view (x) AS SELECT n AS y FROM cage_rates; CREATE VIEW outer_view AS FROM inner_view"
-    empty.sql(views, write=True)
+    empty.sql("CREATE VIEW inner_view (x) AS SELECT n AS y FROM cage_rates", write=True)
+    empty.sql("CREATE VIEW outer_view AS FROM inner_view", write=True)
     with reading(empty.path) as connection:
         assert needs_of(connection, query) == needs.split()
 

@@ -86,7 +86,8 @@ OWN = """
     CREATE MACRO twice(x) AS 2 * x; CREATE VIEW my_view AS SELECT twice(count(*)) AS n FROM structures;
     ALTER TABLE structures ADD COLUMN liked BOOLEAN DEFAULT true;
     CREATE TABLE ballast AS SELECT random() FROM range(1000000); CREATE TABLE last AS SELECT 1 AS one;
-    CHECKPOINT; CREATE TABLE later AS SELECT random() AS r FROM range(10000); CHECKPOINT; DROP TABLE ballast"""
+    CHECKPOINT; CREATE TABLE later AS SELECT random() AS r FROM range(10000); CHECKPOINT;
+    DROP TABLE ballast"""
 
 
 def with_ballast(path):

@@ -38,11 +38,16 @@ def test_a_dark_style_changes_no_picture(small, make):
 
 @pytest.mark.parametrize(
     ("module", "backend"),
-    [("plots.kinds", "nonsense"), ("drawing.figures", "nonsense"), ("style", "nonsense"), ("style", "pdf")],
+    [
+        ("pictures.plots.kinds", "nonsense"),
+        ("pictures.drawing.figures", "nonsense"),
+        ("inspection.drawing", "nonsense"),
+        ("pictures.style", "pdf"),
+    ],
 )
 def test_pictures_need_no_backend_and_a_valid_one_still_holds(module, backend):
     script = (
-        f"import os, ringdb.pictures.{module}, matplotlib; from ringdb.pictures.style import notice, render;"
+        f"import os, ringdb.{module}, matplotlib; from ringdb.pictures.style import notice, render;"
         "render(notice('a'), 'svg');"
         "print(os.environ['MPLBACKEND'], dict.get(matplotlib.rcParams, 'backend'))"
     )

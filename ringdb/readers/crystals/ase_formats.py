@@ -11,7 +11,6 @@
 
 import io
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -22,6 +21,7 @@ import numpy as np
 
 from ringdb.elements import SYMBOLS
 from ringdb.errors import BadRecord, RingdbError
+from ringdb.hushing import hushed
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.atom_table import check_last_value, numbers
 from ringdb.readers.crystals import cif, vasp
@@ -111,7 +111,7 @@ class _Finite(io.TextIOWrapper):
 def _reading(name: str) -> Iterator[None]:
     """ASE's readers fail on damaged files with whatever exception the damage happens to cause."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with hushed():
             yield
     except RingdbError:
         raise
