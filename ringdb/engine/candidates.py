@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringdb.engine.compiled import SLICE, STEPS_PER_BYTE, Budget, gather, inner, kernel, signed, unsigned
+from ringdb.engine.allowance import Allowance
+from ringdb.engine.compiled import SLICE, STEPS_PER_BYTE, gather, inner, kernel, signed, unsigned
 from ringdb.engine.graph import Graph
 from ringdb.engine.ragged import Ragged, record_starts, slices
 from ringdb.engine.roots import FEW, URGENT, Round, begin_round, new_round
@@ -18,8 +19,9 @@ from ringdb.engine.threads import spread
 ROOT, SIZE, PARITY, N_ARCS, N_FIELDS = range(5)
 _ANNOTATED = 8
 """The bit of an edge's mark above the three of its parity."""
-_STEPS_PER_CANDIDATE = 40 * STEPS_PER_BYTE
-"""For the memory that it takes beside its record."""
+_BYTES_PER_CANDIDATE = 40
+"""The memory that it takes beside its record."""
+_STEPS_PER_CANDIDATE = _BYTES_PER_CANDIDATE * STEPS_PER_BYTE
 _ROOTS_PER_PART = 4096
 
 
@@ -115,7 +117,7 @@ def _find(
 class Finder:
     """Finds the candidates of one round after another."""
 
-    def __init__(self, systems: Systems, parities: np.ndarray, budget: Budget) -> None:
+    def __init__(self, systems: Systems, parities: np.ndarray, budget: Allowance) -> None:
         self.graph, self.edge_system = systems.graph, systems.edge_system
         self.parities, self.budget = parities, budget
         self.periodic = np.logical_or.reduceat(parities > 0, systems.edge_offsets[:-1])
@@ -152,6 +154,7 @@ class Finder:
         search.known[:] = 0  # or the work would depend on which part this space served before
         fill = partial(_find, self.graph, self.shared, search, marks, tasks)
         records = gather(fill, len(tasks), 64 * len(tasks), self.budget)
+        self.budget.hold(_BYTES_PER_CANDIDATE * len(record_starts(records)))
         self.idle.append(search)
         return records
 

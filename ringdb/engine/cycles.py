@@ -5,7 +5,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from ringdb.engine import families, sampling, skeletons
-from ringdb.engine.compiled import Budget, derive_keys
+from ringdb.engine.allowance import Allowance
+from ringdb.engine.compiled import derive_keys
 from ringdb.engine.counting import BaseCounts, count_bases
 from ringdb.engine.dual import DualEdges, dual_edges
 from ringdb.engine.graph import check_simple, packed
@@ -55,8 +56,8 @@ class Cycles:
         self.classes = group_classes(rings, systems.n, budget)
         self.ring_counts = families.count_rings(systems, self.classes)
 
-    def _new_budget(self) -> Budget:
-        return Budget(*self._budget_terms)
+    def _new_budget(self) -> Allowance:
+        return Allowance(*self._budget_terms)
 
     def atoms_of(self, rings: Ragged) -> Ragged:
         """Rings of arcs as rings of atoms."""
@@ -94,7 +95,7 @@ class Cycles:
     @cached_property
     def surfaces(self) -> Surfaces:
         """What a periodic box adds to the relations among the rings."""
-        counts, new_budget = self.ring_counts.values, partial(Budget, *self._budget_terms)
+        counts, new_budget = self.ring_counts.values, partial(Allowance, *self._budget_terms)
         return Surfaces(self.systems, self.classes, self.wraps, counts, self.max_ring, new_budget)
 
     @cached_property

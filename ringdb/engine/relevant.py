@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ringdb.engine.allowance import Allowance
 from ringdb.engine.annotations import (
     PENDING,
     STAMP,
@@ -188,7 +189,7 @@ def _limits(max_ring: int) -> Iterator[int]:
     yield max_ring
 
 
-def find_relevant(systems: Systems, max_ring: int, wrapping_rings: bool, budget: Budget) -> RelevantRings:
+def find_relevant(systems: Systems, max_ring: int, wrapping_rings: bool, budget: Allowance) -> RelevantRings:
     """Search each system up to `max_ring`, and unless `wrapping_rings` only while closed rings are left."""
     odd = np.zeros(systems.graph.n_edges, np.uint8) if wrapping_rings else parities(systems.windings)
     present = np.bitwise_or.reduceat(np.uint8(1) << odd, systems.edge_offsets[:-1])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ringdb.engine import candidates, face_search, relevant, roots
-from ringdb.engine.compiled import Budget
+from ringdb.engine.allowance import Allowance
 from ringdb.engine.cycles import Cycles
 from ringdb.engine.polyhedra import COMPLETE
 from ringdb.engine.ragged import Ragged
@@ -58,10 +58,10 @@ def test_threads_change_neither_the_rings_nor_the_work(monkeypatch):
     monkeypatch.setattr(candidates, "_ROOTS_PER_PART", 16)
     systems, outcomes = Cycles(*porous_box(0)).systems, []
     for threads in (1, 2, 5):
-        budget = Budget(1, 0)
+        budget = Allowance(1, 0)
         with allowing(threads):
             rings = relevant.find_relevant(systems, 1000, False, budget)
-        outcomes.append((budget.left, rings.family_classes.tolist(), rings.families.tolist()))
+        outcomes.append((budget.left, budget.room, rings.family_classes.tolist(), rings.families.tolist()))
     assert outcomes[0] == outcomes[1] == outcomes[2]
 
 
