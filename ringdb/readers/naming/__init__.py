@@ -10,7 +10,7 @@ The first of these that tells decides. A type's number never says anything.
    of a covalent bond, and with no positions the file's other names.
 
 Virtual sites are told by their name, by having no mass, or by lying inside an atom. They are left out.
-Only the record itself is looked at, so its result depends on no other.
+Only the record itself is looked at, so its result depends on no other, nor on the order of its atoms.
 """
 
 from collections.abc import Mapping, Sequence
@@ -113,7 +113,7 @@ class Naming:
         if not atoms.all():
             whole, structure = structure, _without_sites(structure, atoms)
             if whole.types and not self.options.water:
-                names = listed(compress(whole.types.distinct, np.bincount(whole.types.codes[~atoms])))
+                names = listed(sorted(compress(whole.types.distinct, np.bincount(whole.types.codes[~atoms]))))
                 structure.warnings.append(f"virtual sites ({names}) are no atoms, and are left out")
         structure.description.formula = hill_formula(structure.elements)
         return structure

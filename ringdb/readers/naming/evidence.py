@@ -83,7 +83,10 @@ class AtomTypes(NamedTuple):
         return cls([AtomType(**row) for row in rows], codes)
 
     def with_masses(self, masses: np.ndarray) -> "AtomTypes":
-        """Each type with its mass. One whose atoms have a few different masses is split by them."""
+        """Each type with its mass. One whose atoms have a few different masses is split by them.
+
+        One with many gets their median.
+        """
         first = np.zeros(len(self.distinct))
         first[self.codes[::-1]] = masses[::-1]
         kinds, codes = self
@@ -96,6 +99,9 @@ class AtomTypes(NamedTuple):
                     split,
                     values[pairs % len(values)],
                 )
+            else:
+                counts = np.bincount(codes, minlength=len(kinds))
+                first = masses[np.lexsort((masses, codes))][np.cumsum(counts) - counts // 2 - 1]
         return AtomTypes(
             [k._replace(mass=mass) for k, mass in zip(kinds, first.tolist(), strict=True)], codes
         )

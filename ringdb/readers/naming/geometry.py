@@ -33,7 +33,7 @@ def inside_atoms(suspects: list[int], found: np.ndarray, codes: np.ndarray, spac
 
 def has_sites_within_sites(elements: np.ndarray, space: Surroundings) -> bool:
     """Whether many atoms of no known element lie inside others."""
-    unknown = np.flatnonzero(elements == 0)[:1000]
+    unknown = np.flatnonzero(elements == 0)
     return bool(space.touch(unknown, np.full(len(elements), _INSIDE)).mean() > 0.2)
 
 
@@ -66,6 +66,6 @@ def settle(
         atoms, reach = np.flatnonzero(chosen[codes]), radii + covalent_radii[light]
         bonded = np.full(len(atoms), space.most_touch(atoms, reach))
         if (light, heavy) in _COMMON_IONS:
-            bonded = space.touch(atoms, reach + _STRETCH * bonded[0], expected=bonded[0])
+            bonded = space.touch(atoms, reach + _STRETCH * bonded[0])
         elements[atoms] = np.where(bonded, light, heavy)
         found[members] = light if bonded.mean() >= 0.5 else heavy

@@ -15,7 +15,7 @@ def notes(
     kinds: Sequence[AtomType], read: list[Reading], found: np.ndarray, codes: np.ndarray, elements: np.ndarray
 ) -> list[str]:
     """The doubts, and how the names that could be either of two elements were read."""
-    doubts = list(dict.fromkeys(reading.doubt for reading in read if reading.doubt))
+    doubts = sorted({reading.doubt for reading in read if reading.doubt})
     either = {k: r.either for k, r in enumerate(read) if r.either and found[k] != VIRTUAL}
     if not either:
         return doubts

@@ -1,14 +1,18 @@
 """How near some atoms are to the others, found without a search of the whole structure where that can be.
 
-Files list bonded atoms close together, so the atoms just before and after are tried first.
+Files list bonded atoms close together, so the atoms just before and after are tried first. That only saves
+time: no answer depends on the order of the atoms.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 _FEW = 4
 """Atoms for which a look at all the others costs less than building a tree."""
+_PAIRS_AT_ONCE = 1 << 20
 
 
 class Surroundings:
@@ -20,33 +24,41 @@ class Surroundings:
         self._cell = cell if cell is not None and usable else np.eye(3)
         self._periodic = np.array(periodic) & usable
         self._inverse = np.linalg.inv(self._cell)
+        self._heights = 1 / np.linalg.norm(self._inverse, axis=0)
+        self._trees: dict[bytes, Any] = {}
 
-    def touch(self, atoms: np.ndarray, radii: np.ndarray, *, expected: bool = True) -> np.ndarray:
-        """Whether each atom lies within the radius of some other.
-
-        Unless that is `expected`, only the atoms next to it in the file are tried.
-        """
-        n = len(self._positions)
-        touching = np.zeros(len(atoms), dtype=bool)
-        for width in (2, 24) if expected else (2,):
-            rest = atoms[~touching]
-            touching[~touching] = self._any(rest, (rest[:, None] + np.arange(-width, width + 1)) % n, radii)
-        rest = atoms[~touching]
-        if expected and len(rest) > _FEW:
-            touching[~touching] = self._any(rest, self._nearest(rest), radii)
-        elif expected:
-            touching[~touching] = [
-                self._any(atom, self._slab(atom[0], radii), radii)[0] for atom in rest[:, None]
-            ]
+    def touch(self, atoms: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """Whether each atom lies within the radius of some other."""
+        *_, (touching, _) = self._verdicts(atoms, radii)
         return touching
 
     def most_touch(self, atoms: np.ndarray, radii: np.ndarray) -> bool:
-        """Whether most of the atoms do, judged by the first, the middle and the last."""
-        first, middle, last = (atoms[[k]] for k in (0, len(atoms) // 2, -1))
-        verdict = self.touch(first, radii)[0]
-        if len(atoms) == 1 or verdict == self.touch(last, radii)[0]:
-            return bool(verdict)
-        return bool(self.touch(middle, radii)[0])
+        """Whether at least half of the atoms do."""
+        for touching, n_open in self._verdicts(atoms, radii):
+            n = np.count_nonzero(touching)
+            if not 2 * n < len(atoms) <= 2 * (n + n_open):
+                break
+        return bool(2 * n >= len(atoms))
+
+    def _verdicts(self, atoms: np.ndarray, radii: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
+        """After each step of the search, the atoms known to touch, and how many others still may."""
+        in_file = (atoms[:, None] + np.array([-2, -1, 1, 2])) % len(self._positions)
+        touching = self._any(atoms, in_file, radii)
+        rest = np.flatnonzero(~touching)
+        yield touching, len(rest)
+        if len(rest) <= _FEW:
+            touching[rest] = [self._any(a, self._slab(a[0], radii), radii)[0] for a in atoms[rest, None]]
+            yield touching, 0
+            return
+        count = 4
+        while len(rest):
+            crowded = []
+            for part in np.array_split(rest, min(len(rest), 1 + len(rest) * count // _PAIRS_AT_ONCE)):
+                others, more = self._nearest(atoms[part], count, radii)
+                touching[part] = self._any(atoms[part], others, radii)
+                crowded.append(part[more & ~touching[part]])
+            rest, count = np.concatenate(crowded), 4 * count
+            yield touching, len(rest)
 
     @np.errstate(all="ignore")
     def _any(self, atoms: np.ndarray, others: np.ndarray, radii: np.ndarray) -> np.ndarray:
@@ -68,12 +80,25 @@ class Surroundings:
         return np.einsum("ij,j->i", self._positions, self._inverse[:, 0])
 
     @np.errstate(all="ignore")
-    def _nearest(self, atoms: np.ndarray) -> np.ndarray:
-        """A dozen candidates for each atom, by coordinates in which the cell is upright."""
+    def _nearest(self, atoms: np.ndarray, count: int, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Up to `count` candidates for each atom, filled up with itself, and whether there may be more."""
         from scipy.spatial import KDTree
 
-        heights = 1 / np.linalg.norm(self._inverse, axis=0)
-        points = np.clip(np.nan_to_num(self._positions @ self._inverse * heights), -1e15, 1e15)
-        points = np.where(self._periodic, points % heights % heights, points)
-        tree = KDTree(points, boxsize=heights * self._periodic, balanced_tree=False)
-        return tree.query(points[atoms], k=min(12, len(points)))[1]
+        reaching = (radii > 0) & np.isfinite(self._positions).all(axis=1)
+        members = np.flatnonzero(reaching)
+        if (key := reaching.tobytes()) not in self._trees:
+            box = self._heights * self._periodic
+            self._trees[key] = KDTree(
+                self._upright[members], 64, boxsize=box, balanced_tree=False, compact_nodes=False
+            )
+        reach = max(radii.max(), 0) + 1e-6
+        _, found = self._trees[key].query(self._upright[atoms], count, p=np.inf, distance_upper_bound=reach)
+        real = found < len(members)
+        more = real[:, -1] & np.isfinite(self._positions[atoms]).all(axis=1)
+        return np.where(real, np.append(members, 0)[found], atoms[:, None]), more
+
+    @cached_property
+    def _upright(self) -> np.ndarray:
+        """Coordinates across the cell's faces. Two atoms differ in none by more than their distance."""
+        points = np.clip(np.nan_to_num(self._positions @ self._inverse * self._heights), -1e15, 1e15)
+        return np.where(self._periodic, points % self._heights % self._heights, points)
