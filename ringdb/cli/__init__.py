@@ -1,51 +1,62 @@
 """The command line: thin commands that parse, call the library and print."""
 
 import os
+import signal
 import sys
 import warnings
-from collections.abc import Sequence
-from typing import NoReturn
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NoReturn, TextIO, cast
 
+from ringdb.cli import signals
+from ringdb.cli.messages import Expendable, finish_streams, prepare_streams
 from ringdb.errors import RingdbError, RingdbWarning, UsageError
 
-_INTERRUPTED = 130
+_SIGNALLED = 128
+"""Plus the number of the signal, the status of a command that was stopped."""
+_WORKING = frozenset(["load", "merge", "drop", "upgrade", "check", "export", "plot", "report"])
+"""The commands whose result is a file or a status. What they print is only a message."""
 
 
 def main() -> NoReturn:
     """The `ringdb` program."""
-    if sys.stdout is None or sys.stderr is None:
-        sys.exit("Error: Standard output or error is closed. Send it to /dev/null instead.")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    if sys.argv[1:2] == ["load"]:
-        from ringdb.cli.tuning import tune_for_loading
-
-        tune_for_loading()
-    status = run(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # Python flushes once more as it exits, and would print the same failure as a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    arguments, end = sys.argv[1:], signals.Exit()
+    if sys.stdout is None and _WORKING.isdisjoint(arguments[:1]):
+        sys.exit("Error: Standard output is closed. Send it to /dev/null instead.")
+    prepare_streams()
+    status = run(arguments, prepare=lambda: _prepare_process(arguments))
+    end.settle(status)
+    finish_streams(interrupted=status > _SIGNALLED)
     sys.exit(status)
 
 
-def run(arguments: Sequence[str]) -> int:
+def _prepare_process(arguments: Sequence[str]) -> None:
+    signals.stop_as_on_ctrl_c()
+    if arguments[:1] == ["load"]:
+        from ringdb.cli.tuning import tune_for_loading
+
+        tune_for_loading()
+
+
+def run(arguments: Sequence[str], *, prepare: Callable[[], None] = lambda: None) -> int:
     """Run one command and return its exit status. $RINGDB_DEBUG lets errors through, with their traceback."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", RingdbWarning)
-            warnings.showwarning = _show_warning
-            status = _dispatch(arguments)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:
-        return 0  # The reader, such as `head`, has all that it wants.
-    except (Exception, KeyboardInterrupt) as error:
-        if os.environ.get("RINGDB_DEBUG"):
-            raise
-        return _report(error)
+    prints_result = _WORKING.isdisjoint(arguments[:1])
+    out = sys.stdout if prints_result else cast(TextIO, Expendable(sys.stdout))
+    with redirect_stdout(out), redirect_stderr(cast(TextIO, Expendable(sys.stderr))):
+        try:
+            prepare()
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", RingdbWarning)
+                warnings.showwarning = _show_warning
+                status = _dispatch(arguments)
+            sys.stdout.flush()
+            return status
+        except (Exception, KeyboardInterrupt) as error:
+            if prints_result and isinstance(error, BrokenPipeError):
+                return 0  # The reader, such as `head`, has all that it wants.
+            if os.environ.get("RINGDB_DEBUG"):
+                raise
+            return _report(error)
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
@@ -78,14 +89,26 @@ def _show_warning(message: Warning | str, *place: object, **more: object) -> Non
 
 
 def _report(error: BaseException) -> int:
-    from ringdb.catalogue.opening import is_interruption
     from ringdb.cli.common import note
 
-    if is_interruption(error) or isinstance(error.__context__, KeyboardInterrupt):
+    if signals.heard() or _follows_ctrl_c(error):
         note(f"Interrupted. {error if isinstance(error, KeyboardInterrupt) else ''}".rstrip())
-        return _INTERRUPTED
+        return _SIGNALLED + (signals.heard() or signal.SIGINT)
     note(f"Error: {_describe(error)}")
     return 2 if isinstance(error, UsageError) else 1
+
+
+def _follows_ctrl_c(error: BaseException | None) -> bool:
+    """Libraries turn it into errors of their own. DuckDB comes last, as its import may be the victim."""
+    chain: list[BaseException] = []
+    while error is not None and error not in chain:
+        if isinstance(error, KeyboardInterrupt):
+            return True
+        chain.append(error)
+        error = error.__cause__ or error.__context__
+    from ringdb.catalogue.opening import is_interruption
+
+    return any(map(is_interruption, chain))
 
 
 def _describe(error: BaseException) -> str:

@@ -10,6 +10,7 @@ from duckdb import DuckDBPyRelation
 from ringdb.catalogue.files import Sink
 from ringdb.catalogue.read_only import tokens
 from ringdb.catalogue.session import NO_RESULT, Session
+from ringdb.cli import signals
 from ringdb.cli.common import note
 from ringdb.errors import RingdbError, UsageError
 
@@ -72,6 +73,8 @@ def prompt(session: Session, show: Callable[[DuckDBPyRelation], None]) -> None:
             except RingdbError as error:
                 note(str(error))
             except KeyboardInterrupt:
+                if signals.heard():
+                    raise
                 note("")
 
 
