@@ -15,6 +15,12 @@ Kind = Literal["molecules", "frames", "graphs"]
 Point = tuple[float, float, float]
 
 
+def point(values: Any) -> Point:
+    """Three numbers, in a list or an array of any shape."""
+    x, y, z = (np.ravel(values) + 0.0).tolist()
+    return x, y, z
+
+
 class Words(NamedTuple):
     """A column of text, as its distinct words and each row's index among them."""
 
@@ -88,8 +94,8 @@ class Structure:
     """Each atom's type or name, spelled as --types takes it. None where the format has only elements."""
     with_sites: "Structure | None" = None
     """The same with the virtual sites that were left out, if there were any."""
-    origin: Point = (0.0, 0.0, 0.0)
-    """The corner of the file's box from which the cell vectors start."""
+    origin: Point | None = None
+    """The corner of the file's box from which the cell vectors start. None if the file gives none."""
 
 
 class Guests(NamedTuple):

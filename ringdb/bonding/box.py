@@ -1,14 +1,17 @@
-"""Choose a structure's cell and periodic directions, from its file, --cell and --periodic."""
+"""Choose a structure's cell, its corner and its periodic directions, from its file, --cell and --periodic."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ringdb.bonding.lattice import check_cell
+from ringdb.bonding.lattice import check_cell, check_origin
 from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.readers.cell_parameters import given_cell
-from ringdb.structures import Structure
+from ringdb.structures import Point, Structure, point
+
+_POKING = 1.0
+"""Å by which atoms may stick out of a box, as the hydrogens of whole molecules do."""
 
 
 class Box(NamedTuple):
@@ -43,3 +46,30 @@ def choose_box(structure: Structure, options: LoadOptions) -> Box:
         periodic = ("x" in options.periodic, "y" in options.periodic, "z" in options.periodic)
     check_cell(cell, periodic)
     return Box(cell, periodic, warnings)
+
+
+def choose_origin(structure: Structure, box: Box) -> Point:
+    """The corner that the file gives its cell, or else one that puts the box where the atoms are."""
+    if box.cell is structure.cell is not None and structure.origin is not None:
+        check_origin(structure.origin)
+        return structure.origin
+    if box.cell is None or structure.positions is None or not len(structure.positions):
+        return (0.0, 0.0, 0.0)
+    vectors = box.cell if abs(np.linalg.det(box.cell)) > 1e-6 else box.cell[list(box.periodic)]
+    normals = np.linalg.pinv(vectors).T
+    margins = _POKING * np.linalg.norm(normals, axis=1)
+    return point(np.array(list(map(_start, normals @ structure.positions.T, margins))) @ vectors)
+
+
+def _start(fractions: np.ndarray, margin: float) -> float:
+    """Where a box starts along one vector, as a share of it.
+
+    A box fits if it holds all the atoms, or if they reach past both its faces. The usual ones start at 0 or
+    are centred on it. If neither fits, the box is centred on the atoms.
+    """
+    low, high = float(fractions.min()), float(fractions.max())
+    centred, play = (low + high - 1) / 2, abs(high - low - 1) / 2 + margin
+    usual = [start for start in (0.0, -0.5) if abs(start - centred) <= play]
+    if len(usual) == 2:
+        return max(usual, key=lambda start: np.count_nonzero(np.abs(fractions - (start + 0.5)) < 0.5 + 1e-6))
+    return usual[0] if usual else round(centred, 6)

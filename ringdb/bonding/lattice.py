@@ -25,6 +25,12 @@ def check_cell(cell: np.ndarray, periodic: Sequence[bool]) -> None:
         raise BadRecord("the cell has no volume: a periodic cell vector is zero, or follows from the others")
 
 
+def check_origin(origin: Sequence[float]) -> None:
+    """Refuse a corner from which positions cannot be measured."""
+    if not all(abs(x) < _LENGTHS[1] for x in origin):
+        raise BadRecord("the corner of the box is NaN, infinite or absurdly far out")
+
+
 def heights(box: np.ndarray) -> np.ndarray:
     """The distances between the opposite faces of a (3, 3) box."""
     return 1 / np.linalg.norm(np.linalg.inv(box), axis=0)

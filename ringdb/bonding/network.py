@@ -5,7 +5,7 @@ import numpy as np
 from ringdb.bonding import plausibility, water
 from ringdb.bonding.atoms import atom_ids, has_element, keep_atoms
 from ringdb.bonding.bondlist import BondList
-from ringdb.bonding.box import choose_box
+from ringdb.bonding.box import choose_box, choose_origin
 from ringdb.bonding.bridges import apply_bridges
 from ringdb.bonding.cutoffs import cutoff_table
 from ringdb.bonding.lattice import Lattice
@@ -58,7 +58,6 @@ def _whole_network(structure: Structure) -> Network:
         shifts_unknown=structure.shifts_unknown,
         next_id=int(ids[-1]) + 1 if ids is not None and n_atoms else n_atoms,
         warnings=structure.warnings.copy(),
-        origin=structure.origin,
     )
 
 
@@ -107,6 +106,7 @@ def _in_space(whole: Network, positions: np.ndarray, structure: Structure, optio
     box = choose_box(structure, options)
     whole.warnings += box.warnings
     whole.cell, whole.periodic = box.cell, box.periodic
+    whole.origin = choose_origin(structure, box)
     lattice = Lattice.of(box.cell, box.periodic)
     if options.water:
         waters = water.find_waters(whole.elements, positions, lattice, options.max_degree)

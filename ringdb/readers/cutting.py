@@ -5,7 +5,7 @@ What cannot be cut becomes a damaged record: one whose `data` is the `BadRecord`
 
 import mmap
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -13,11 +13,17 @@ import numpy as np
 
 from ringdb.errors import BadRecord
 from ringdb.options import Limits
+from ringdb.readers.format import HEAD
 from ringdb.readers.streams import Input
 from ringdb.structures import Record
 
 EXCERPT = 200
 """Bytes of a bad record that are kept to show."""
+_SMALL = 1 << 24
+"""Bytes up to which a record is gathered whatever it claims. Its `raw` then does not depend on the limits."""
+
+Claim = Callable[[bytes], int]
+"""The number of atoms that a record states, from its first `HEAD` bytes. 0 if it states none."""
 
 
 def damaged(error: BadRecord) -> Record:
@@ -34,6 +40,11 @@ def check_atoms(n: int, limits: Limits) -> None:
     """Refuse a record that has or claims too many atoms."""
     if n > limits.max_atoms:
         raise BadRecord(f"{n:,} atoms are more than the limit of {limits.max_atoms:,}. Raise --max-atoms")
+
+
+def stated(pattern: bytes) -> Claim:
+    """The claim of a format in which a regular expression finds the number, as its first group."""
+    return lambda head: int(match[1]) if (match := re.search(pattern, head)) else 0
 
 
 def check_single(path: Path, mark: bytes) -> None:
@@ -90,13 +101,15 @@ def cut_records(
     before: bytes | None = None,
     after: bytes | None = None,
     letter: bytes = b"",
+    claim: Claim = lambda head: 0,
 ) -> Iterator[Record]:
     """Cut before or after each line whose start matches a regular expression. With neither, do not cut.
 
     A record's `data` is its bytes, line ends included. Records of white space alone are dropped.
     A `letter` that every such line has, and few others, spares the search of most of the text.
+    A large record whose `claim` is past the limit on atoms is passed over, and not gathered.
     """
-    pending = _Pending(1, limits)
+    pending = _Pending(1, limits, claim)
     cuts = re.compile(b"\n(?=%s)" % before if before else b"\n(?=((?:%s)[^\n]*\n?))" % (after or b"(?!)"))
     try:
         for number, block in line_blocks(source, limits):
@@ -109,7 +122,7 @@ def cut_records(
                 pending.add(block[start:end])
                 yield from pending.finish()
                 number += block.count(b"\n", start, end)
-                pending, start = _Pending(number, limits), end
+                pending, start = _Pending(number, limits, claim), end
             pending.add(block[start:])
     except BadRecord as error:
         raise BadRecord(error.reason, pending.line, pending.excerpt()) from None
@@ -119,19 +132,34 @@ def cut_records(
 class _Pending:
     """The parts of the record that is being cut."""
 
-    def __init__(self, line: int, limits: Limits) -> None:
+    def __init__(self, line: int, limits: Limits, claim: Claim) -> None:
         self.line = line
-        self._limits = limits
+        self._limits, self._claim = limits, claim
+        self._refused = False
         self._parts: list[bytes] = []
         self._size = 0
         self._error: BadRecord | None = None
 
     def add(self, part: bytes) -> None:
+        if self._refused:
+            return
         self._size += len(part)
         if self._size > self._limits.max_record:
             raise record_too_large(self._limits, self.line, part)
         if part and not self._error:
             self._parts.append(part)
+            if self._size - len(part) <= _SMALL < self._size:
+                self._check_claim()
+
+    def _check_claim(self) -> None:
+        head = b""
+        for part in self._parts:
+            head += part[: HEAD - len(head)]
+        try:
+            check_atoms(self._claim(head), self._limits)
+        except BadRecord as error:
+            self._refused, self._parts = True, [head]
+            self.spoil(BadRecord(error.reason, self.line, excerpt(head)))
 
     def spoil(self, error: BadRecord) -> None:
         self._error = self._error or error

@@ -17,7 +17,7 @@ from ringdb.readers.graphs.building import DIRECTED, from_graph
 from ringdb.readers.molecules import properties
 from ringdb.readers.molecules.smiles import split_line
 from ringdb.readers.naming import Naming
-from ringdb.structures import Description, Kind, Record, Source, Structure
+from ringdb.structures import Description, Kind, Record, Source, Structure, point
 
 _CLASSES: dict[Kind, tuple[str, str]] = {
     "molecules": ("rdkit.Chem", "Mol"),
@@ -140,6 +140,7 @@ def _from_atoms(atoms: Any, limits: Limits) -> Structure:
         positions=atoms.get_positions(),
         cell=np.array(atoms.cell) if atoms.pbc.any() else None,
         periodic=(a, b, c),
+        origin=point(atoms.get_celldisp()) if atoms.get_celldisp().any() else None,  # It is 0 unless set.
     )
 
 

@@ -25,8 +25,8 @@ from ringdb.errors import BadRecord, RingdbError
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.atom_table import check_last_value, numbers
 from ringdb.readers.crystals import cif, vasp
-from ringdb.readers.cutting import check_atoms, check_single, cut_records
-from ringdb.readers.format import Format, Reader
+from ringdb.readers.cutting import check_atoms, check_single, cut_records, stated
+from ringdb.readers.format import HEAD, Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.objects import from_object
 from ringdb.readers.streams import Input
@@ -81,6 +81,19 @@ _ONCE = {
     "cp2k-restart": rb"^ *&GLOBAL\b",
 }
 """What a file has only once, where ASE would read the first of several that were joined, and say nothing."""
+_CLAIMS = {
+    "dlp4": rb"\A.*\n\s*\d+ +\d+ +(\d{1,18})\s",
+    "dlp-history": rb"\A.*\n\s*\d+ +\d+ +(\d{1,18})\s",
+    "gen": rb"(?m)^\s*(\d{1,18})[ \t]+[CSFHcsfh][ \t]*$",
+    "xsf": rb"PRIMCOORD.*\s+(\d{1,18})\s",
+    "cube": rb"\A.*\n.*\n *-?(\d{1,18})\s",
+    "vasp-out": rb"NIONS *= *(\d{1,18})",
+    "vasp-xml": rb"<atoms>\s*(\d{1,18})",
+    "espresso-in": rb"(?i)\bnat *= *(\d{1,18})",
+    "espresso-out": rb"number of atoms/cell *= *(\d{1,18})",
+    "rmc6f": rb"Number of atoms: *(\d{1,18})",
+}
+"""Where the start of a file states its number of atoms. ASE would read them all before they are counted."""
 _REFUSED = ("bundletrajectory", "gpw", "mysql", "postgresql", "nwchem-in")
 """They may hold pickles, need another program or a server, or never return from a cut-off file."""
 _OURS = ("cif", "vasp", "vasp-xdatcar", "xyz", "extxyz", "proteindatabank", "gromacs", "cp2k-dcd")
@@ -132,6 +145,8 @@ def _records(name: str | None, source: Input, limits: Limits) -> Iterator[Record
     """Each structure is held back until it is known whether it is the last, which may be cut off."""
     with source.local_file() as path:
         name = name or _guessed(path)
+        if name in _CLAIMS:
+            check_atoms(stated(_CLAIMS[name])(Input(path).head(HEAD)), limits)
         if name in _ONCE and path.stat().st_size:
             check_single(path, _ONCE[name])
         held, n_before = None, 0
@@ -213,7 +228,7 @@ def _read_cfg(source: Input, options: LoadOptions) -> Reader:
 
 
 def _cfg_records(source: Input, limits: Limits) -> Iterator[Record]:
-    for record in cut_records(source, limits, before=_CFG_COUNT):
+    for record in cut_records(source, limits, before=_CFG_COUNT, claim=stated(rb"particles *=\s*(\d{1,18})")):
         if not re.fullmatch(rb"(?:\s*+#.*+)++\s*", record.raw):
             yield record
 

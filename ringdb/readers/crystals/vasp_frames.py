@@ -52,17 +52,21 @@ class Frame(NamedTuple):
 
 def frames(source: Input, limits: Limits) -> Iterator[Record]:
     """Records whose data is a `Frame`. A changed cell's header stands at the end of the part before."""
-    header, unused = None, None
-    for record in cut_records(source, limits, before=CONFIGURATION.pattern):
+    header: bytes | None = None
+    unused = None
+
+    def claim(head: bytes) -> int:
+        return n_atoms(_first_header(head) if header is None else header)
+
+    for record in cut_records(source, limits, before=CONFIGURATION.pattern, claim=claim):
         text, line = record.data, record.line or 1
         if isinstance(text, BadRecord):
-            header = header or b""
+            header, unused = header or b"", None
             yield record
             continue
         is_first, following, unused = header is None, None, None
         if header is None:
-            match = HEADER.match(text) or OLD_HEADER.match(text)
-            header = match[0] if match else b""
+            header = _first_header(text)
             body, line = text[len(header) :], header.count(b"\n") + 1
         else:
             body, following = _before_next_header(text, header)
@@ -79,6 +83,11 @@ def frames(source: Input, limits: Limits) -> Iterator[Record]:
         header = header if following is None else following
     if unused:
         yield unused
+
+
+def _first_header(text: bytes) -> bytes:
+    match = HEADER.match(text) or OLD_HEADER.match(text)
+    return match[0] if match else b""
 
 
 def n_atoms(header: bytes) -> int:

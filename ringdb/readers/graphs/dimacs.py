@@ -10,7 +10,7 @@ import numpy as np
 
 from ringdb.errors import BadRecord
 from ringdb.options import Limits, LoadOptions
-from ringdb.readers.cutting import check_atoms, cut_records, excerpt
+from ringdb.readers.cutting import check_atoms, cut_records, excerpt, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.graphs.building import DIRECTED, distinct_bonds, self_loop
 from ringdb.readers.streams import Input
@@ -23,7 +23,7 @@ _IGNORED = (b"", b"c", b"p", b"n", b"d", b"v", b"x", b"r")
 
 
 def _read(source: Input, options: LoadOptions) -> Reader:
-    return partial(cut_records, source, options), partial(_parse, options)
+    return partial(cut_records, source, options, claim=stated(_PROBLEM.pattern)), partial(_parse, options)
 
 
 def _parse(limits: Limits, record: Record) -> Structure:

@@ -13,7 +13,7 @@ import numpy as np
 from ringdb.elements import atomic_number
 from ringdb.errors import BadRecord
 from ringdb.options import Limits, LoadOptions
-from ringdb.readers.cutting import check_atoms, cut_records
+from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.graphs.building import distinct_bonds
 from ringdb.readers.naming import AtomTypes, Naming, surveying
@@ -21,6 +21,7 @@ from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
 _START = b"@<TRIPOS>MOLECULE"
+_CLAIM = stated(rb"\A@<TRIPOS>MOLECULE.*\n(?:#.*\n)*?.*\n\s*(\d{1,18})\s")
 _WILDCARDS = {"Any", "Hal", "Het", "Hev", "Xx", "*"}
 """Types that stand for an atom of no particular element."""
 _FORCE_FIELD_TYPE = re.compile(r"(?!cl|s[ie])[chnops][a-z]|C[ADM]|N[AB]|H[OS]|OS")
@@ -34,7 +35,7 @@ def _read(source: Input, options: LoadOptions) -> Reader:
 
 
 def _records(source: Input, limits: Limits) -> Iterator[Record]:
-    for record in cut_records(source, limits, before=_START):
+    for record in cut_records(source, limits, before=_START, claim=_CLAIM):
         is_preamble = record.line == 1 and isinstance(record.data, bytes) and b"@<TRIPOS>" not in record.data
         if not is_preamble:
             yield record

@@ -8,7 +8,7 @@ from functools import partial
 
 from ringdb.errors import BadRecord
 from ringdb.options import Limits, LoadOptions
-from ringdb.readers.cutting import check_atoms, cut_records
+from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.molecules import properties
 from ringdb.readers.streams import Input
@@ -26,7 +26,10 @@ def _sniff(head: bytes) -> bool:
 
 
 def _read(source: Input, options: LoadOptions) -> Reader:
-    return partial(cut_records, source, options, after=rb"\$\$\$\$"), partial(_parse, options)
+    records = partial(
+        cut_records, source, options, after=rb"\$\$\$\$", claim=stated(_V3000_COUNTS.pattern.encode())
+    )
+    return records, partial(_parse, options)
 
 
 def _parse(limits: Limits, record: Record) -> Structure:

@@ -4,8 +4,9 @@ A row becomes a molecule, a title and properties, as in a table of text. Numbers
 texts, and whatever stands for a missing value is null.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ringdb.errors import BadRecord
@@ -13,8 +14,12 @@ from ringdb.foreign import is_mol
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.cutting import damaged, excerpt
 from ringdb.readers.molecules import properties
-from ringdb.readers.molecules.table_layout import EXTENSION, Layout, named_layout, no_molecules
+from ringdb.readers.molecules.table_layout import EXTENSION, SAMPLE_ROWS, Layout, named_layout, no_molecules
 from ringdb.structures import Record, Structure
+
+_LONGEST_SAMPLE = 100_000
+_MOST_HELD = 200
+"""Rows of the greatest length allowed."""
 
 
 class Row(NamedTuple):
@@ -92,6 +97,22 @@ class Columns:
             return self.structure(record.data)
         except BadRecord as error:
             raise BadRecord(error.reason, record.line, _shown(record.data)) from None
+
+
+def check_held(n_bytes: int, what: str, limits: Limits) -> None:
+    """Refuse long cells that a file lets be unpacked only all at once."""
+    if n_bytes > _MOST_HELD * max(limits.max_line, Limits.max_line):
+        raise BadRecord(f"{what} unpacks to {n_bytes:,} bytes of long cells at once. Raise --max-line")
+
+
+def sample_of(rows: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """A sample from which to tell the columns, with only what that needs of each cell."""
+    return [{name: _sampled(value) for name, value in row.items()} for row in islice(rows, SAMPLE_ROWS)]
+
+
+def _sampled(value: Any) -> Any:
+    is_short = isinstance(value, str | bytes) and len(value) <= _LONGEST_SAMPLE
+    return value if is_short else None
 
 
 def find_columns(

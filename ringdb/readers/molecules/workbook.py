@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,15 @@ from ringdb.readers.format import Format, Reader, Unrecognised
 from ringdb.readers.molecules import properties
 from ringdb.readers.molecules.seekable import Seekable
 from ringdb.readers.molecules.table_layout import SAMPLE_ROWS, Layout, no_molecules, sheet_layout
-from ringdb.readers.molecules.typed_rows import Columns, as_text
+from ringdb.readers.molecules.typed_rows import Columns, as_text, check_held
 from ringdb.readers.streams import Input
 from ringdb.structures import Record
 
 _MAX_ROWS = 1 << 20
 """Excel's own limit."""
+_SCANNED = 1 << 27
+_LONG = 1 << 17
+"""Bytes that no cell from Excel has."""
 
 
 def _read(source: Input, options: LoadOptions) -> Reader:
@@ -102,6 +106,10 @@ def _opened(path: Path, label: str, limits: Limits) -> Iterator[Any]:
     with open(path, "rb") as file:
         with _reading(), zipfile.ZipFile(file) as archive:
             parts = archive.infolist()
+            texts = [part for part in parts if "sharedstrings" in part.filename.lower()]
+            long = sum(
+                _long_bytes(archive, part) for part in texts if _SCANNED < part.file_size <= limits.max_record
+            )
         if not any(part.filename.startswith("xl/") for part in parts):
             raise Unrecognised(f"{label} is a zip archive, and no workbook. Unpack it")
         # Its texts are all held in memory.
@@ -109,10 +117,17 @@ def _opened(path: Path, label: str, limits: Limits) -> Iterator[Any]:
             raise BadRecord(
                 f"the workbook unpacks to more than {limits.max_record:,} bytes. Raise --max-record"
             )
+        check_held(long, "the workbook", limits)
         with _reading():
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with closing(book):
             yield book
+
+
+def _long_bytes(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> int:
+    """Roughly, how much of a part lies in long texts."""
+    with archive.open(part) as stream:
+        return sum(len(piece) for piece in iter(partial(stream.read, _LONG), b"") if b"<" not in piece)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import Limits
 from ringdb.readers.cutting import record_too_large
+from ringdb.structures import Point
 
 _XTC_MAGIC = struct.pack(">i", 1995)
 _TRR_START = struct.pack(">3i", 1993, 13, 12) + b"GMX_trn_file"
@@ -25,6 +26,14 @@ class Frame(NamedTuple):
     timestep: int | None
     ids: np.ndarray | None = None
     """Of the atoms, if their order may change."""
+
+
+class Decoded(NamedTuple):
+    """What a frame holds, in Å."""
+
+    positions: np.ndarray
+    cell: np.ndarray | None
+    origin: Point | None = None
 
 
 class Reading(NamedTuple):

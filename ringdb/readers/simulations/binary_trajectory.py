@@ -21,13 +21,13 @@ from ringdb.readers.atom_table import id_order
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import Naming
 from ringdb.readers.simulations import binary_frames, chemfiles_process, gro, hoomd, netcdf_frames, psf
-from ringdb.readers.simulations.binary_frames import Frame, Reading
+from ringdb.readers.simulations.binary_frames import Decoded, Frame, Reading
 from ringdb.readers.simulations.topology import Topology, completed, read_topology
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure
 
 _Cutter = Callable[[Reading], Iterator[Frame]]
-_Decoder = Callable[[bytes, str, int], tuple[np.ndarray, np.ndarray | None]]
+_Decoder = Callable[[bytes, str, int], Decoded | tuple[np.ndarray, np.ndarray | None]]
 
 
 def _read(cutter: _Cutter, decode: _Decoder, source: Input, options: LoadOptions) -> Reader:
@@ -51,12 +51,13 @@ def _records(source: Input, cutter: _Cutter, n_atoms: int, limits: Limits) -> It
 
 
 def _parse(decode: _Decoder, topology: Topology, naming: Naming, record: Record) -> Structure:
-    positions, cell = decode(record.data.content, record.data.suffix, len(topology.structure.elements))
+    decoded = decode(record.data.content, record.data.suffix, len(topology.structure.elements))
+    positions, cell, origin = Decoded(*decoded)
     if record.data.ids is not None:
         positions = positions[id_order(record.data.ids)]
     atoms = topology.structure
     description = Description(timestep=record.data.timestep)
-    frame = Structure(atoms.elements, description, atoms.ids, atoms.labels, positions, cell)
+    frame = Structure(atoms.elements, description, atoms.ids, atoms.labels, positions, cell, origin=origin)
     if cell is not None:
         a, b, c = (bool(vector.any()) for vector in cell)
         frame.periodic = (a, b, c)

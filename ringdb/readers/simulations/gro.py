@@ -14,13 +14,14 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.atom_table import Table, check_count, check_last_value, numbers
-from ringdb.readers.cutting import check_atoms, cut_records, excerpt
+from ringdb.readers.cutting import check_atoms, cut_records, excerpt, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomType, AtomTypes, Naming
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
 _BOX_LINE = rb"(?:[ \t]*+-?\d++(?:\.\d++)?+){3,9}[ \t]*+(?:\n|\Z)"
+_CLAIM = stated(rb"\A.*\n[ \t]*(\d{1,18})[ \t]*\n")
 _BOX_ORDER = [0, 3, 4, 5, 1, 6, 7, 8, 2]
 """The diagonal comes first, then the rest row by row."""
 _NANOMETRE = 10.0
@@ -37,7 +38,7 @@ def _read(source: Input, options: LoadOptions) -> Reader:
 
 
 def _records(source: Input, limits: Limits) -> Iterator[Record]:
-    return cut_records(source, limits, after=b"(?=%s)" % _BOX_LINE)
+    return cut_records(source, limits, after=b"(?=%s)" % _BOX_LINE, claim=_CLAIM)
 
 
 def _parse(naming: Naming, record: Record) -> Structure:

@@ -2,7 +2,8 @@
 
 - Atoms count from 0. Elements follow from the names of the types and the masses. The file's bonds are used
   unless there is a --cutoff.
-- GSD has no units, so lengths are taken as Å. The box is periodic, except in z when it has two dimensions.
+- GSD has no units, so lengths are taken as Å.
+- The box is centred on zero. It is periodic, except in z when it has two dimensions.
 - What a frame does not store is as in the first frame.
 - The pure Python reader of the `gsd` package is used. Damage cannot crash it, and it gives the frames before
   a cut, which the compiled one refuses.
@@ -146,7 +147,8 @@ def _parse(naming: Naming, topology: Topology | None, record: Record) -> Structu
     a, b, c, xy, xz, yz = frame.box
     flat = frame.dimensions == 2 or c == 0
     cell = np.array([[a, 0, 0], [xy * b, b, 0], [0, 0, 1] if flat else [xz * c, yz * c, c]])
-    place(structure, frame.positions.astype(float), Box(np.zeros(3), cell, (True, True, not flat)), None)
+    box = Box(-cell.sum(axis=0) / 2, cell, (True, True, not flat))
+    place(structure, frame.positions.astype(float), box, None)
     if frame.bonds is not None:
         structure.bonds = bonds_by_id(frame.bonds.astype(np.int64), np.arange(len(codes)))
     return completed(

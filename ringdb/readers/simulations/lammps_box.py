@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringdb.errors import BadRecord
-from ringdb.structures import Structure
+from ringdb.structures import Structure, point
 
 _ANGSTROMS = {
     "real": 1.0,
@@ -37,7 +37,7 @@ class Box(NamedTuple):
 
 
 def place(structure: Structure, positions: np.ndarray, box: Box | None, units: str | None) -> None:
-    """Give a structure its positions and cell, in Å.
+    """Give a structure its positions and box, in Å.
 
     A box at most 1 Å thick in z is what LAMMPS gives a flat system, and is not periodic in z.
     """
@@ -46,7 +46,7 @@ def place(structure: Structure, positions: np.ndarray, box: Box | None, units: s
     scale = _ANGSTROMS[units or "metal"]
     structure.positions = positions * scale
     if box is not None:
-        structure.cell = box.cell * scale
+        structure.cell, structure.origin = box.cell * scale, point(box.origin * scale)
         a, b, c = np.linalg.norm(structure.cell, axis=1)
         flat = 0 < c <= 1 + 1e-9 < min(a, b)
         structure.periodic = (box.periodic[0], box.periodic[1], box.periodic[2] and not flat)

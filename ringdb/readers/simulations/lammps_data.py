@@ -19,7 +19,7 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.readers.atom_table import Table, bonds_by_id, id_order, numbers
-from ringdb.readers.cutting import check_atoms, cut_records
+from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomType, AtomTypes, Naming
 from ringdb.readers.simulations.lammps_box import Box, check_reduced_units, place
@@ -28,6 +28,7 @@ from ringdb.structures import Description, Record, Structure
 
 _HEADING = re.compile(rb"\n[ \t]*+([A-Z][\w-]*+(?:[ \t]++[A-Za-z]++)*+)[ \t]*+(?:#(.*))?(?=\n|\Z)")
 _HEADER_LINE = re.compile(rb"^([^#\n]*?[\d.])[ \t]++([a-z][a-z \t]*+)(?:#.*)?$", re.MULTILINE)
+_CLAIM = stated(rb"\n[ \t]*+(\d{1,18})[ \t]++atoms\b")
 _COMMENT = re.compile(rb"#.*")
 
 
@@ -74,7 +75,7 @@ def _sniff(head: bytes) -> bool:
 
 
 def _read(source: Input, options: LoadOptions) -> Reader:
-    return partial(cut_records, source, options), partial(_parse, source.label, options)
+    return partial(cut_records, source, options, claim=_CLAIM), partial(_parse, source.label, options)
 
 
 def _parse(label: str, options: LoadOptions, record: Record) -> Structure:

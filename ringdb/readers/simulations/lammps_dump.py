@@ -20,7 +20,7 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.readers.atom_table import Table, id_order, numbers
-from ringdb.readers.cutting import check_atoms, cut_records
+from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.simulations.lammps_box import Box, check_reduced_units, place
@@ -61,7 +61,8 @@ def _read(source: Input, options: LoadOptions) -> Reader:
 
 def _records(source: Input, options: LoadOptions) -> Iterator[Record]:
     units, preamble, first_line = None, b"", 1
-    for record in cut_records(source, options, before=rb"[ \t]*" + _START.pattern, letter=b"I"):
+    start = rb"[ \t]*" + _START.pattern
+    for record in cut_records(source, options, before=start, letter=b"I", claim=stated(_COUNT.pattern)):
         if isinstance(record.data, BadRecord):
             preamble = b""
             yield record
@@ -72,9 +73,9 @@ def _records(source: Input, options: LoadOptions) -> Iterator[Record]:
             line += piece.count(b"\n") if len(pieces) > 1 else 0
             if _PREAMBLE.fullmatch(piece) or piece.isspace():
                 preamble += piece
+                if named := _UNITS.search(piece):
+                    units = named[1].decode(errors="replace")
                 continue
-            if stated := _UNITS.search(preamble):
-                units = stated[1].decode(errors="replace")
             text, preamble = preamble + piece, b""
             yield Record(first_line, _Frame(text, units, first_line == 1 and len(pieces) == 1), text)
     if b"ITEM" in preamble:

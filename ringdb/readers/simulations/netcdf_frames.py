@@ -18,7 +18,8 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.readers.cell_parameters import cell_of
 from ringdb.readers.cutting import excerpt
-from ringdb.readers.simulations.binary_frames import Frame, Reading
+from ringdb.readers.simulations.binary_frames import Decoded, Frame, Reading
+from ringdb.structures import point
 
 _OFFSETS = {b"CDF\x01": 4, b"CDF\x02": 8}
 """How a file starts, and the bytes in which it gives a variable's place."""
@@ -130,8 +131,8 @@ def _frames_of_one_file(reading: Reading, magic: bytes) -> Iterator[Frame]:
 
 
 @np.errstate(all="ignore")
-def decode(content: bytes, _suffix: str, n_atoms: int) -> tuple[np.ndarray, np.ndarray | None]:
-    """The positions and the cell, in Å, of a file of one frame. An open direction has no vector."""
+def decode(content: bytes, _suffix: str, n_atoms: int) -> Decoded:
+    """The positions and the box of a file of one frame. An open direction has no vector."""
     from scipy.io import netcdf_file
 
     try:
@@ -139,16 +140,18 @@ def decode(content: bytes, _suffix: str, n_atoms: int) -> tuple[np.ndarray, np.n
             found = file.variables
             positions = _in_angstroms(found["coordinates"]).reshape(n_atoms, 3)
             if "cell_lengths" not in found:
-                return positions, None
+                return Decoded(positions, None)
             lengths = _in_angstroms(found["cell_lengths"]).reshape(3)
             angles = _scaled(found["cell_angles"]).reshape(3)
+            origin = _in_angstroms(found["cell_origin"]).reshape(3) if "cell_origin" in found else np.zeros(3)
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, MemoryError):
         raise BadRecord("the frame is damaged, or is not as Amber's convention has it") from None
     periodic = lengths != 0
     if not periodic.any():
-        return positions, None
+        return Decoded(positions, None)
     angles = np.where(np.roll(periodic, 1) & np.roll(periodic, 2), angles, 90)
-    return positions, cell_of([*np.where(periodic, lengths, 1), *angles]) * periodic[:, None]
+    cell = cell_of([*np.where(periodic, lengths, 1), *angles]) * periodic[:, None]
+    return Decoded(positions, cell, point(origin) if origin.any() else None)  # ASE writes 0 for none.
 
 
 def _scaled(variable: Any) -> np.ndarray:

@@ -12,18 +12,19 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.readers.atom_table import Table, bonds_by_id, numbers
-from ringdb.readers.cutting import check_atoms, cut_records
+from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure
 
 _HEADING = re.compile(rb"\n[ \t]*+(\d{1,18})[ \t\d]*+!(\w+).*")
+_CLAIM = stated(rb"\n[ \t]*+(\d{1,18})[ \t]*+!NATOM")
 _ID, _RESIDUE, _NAME, _TYPE, _MASS = 0, 3, 4, 5, 7
 
 
 def _read(source: Input, options: LoadOptions) -> Reader:
-    return partial(cut_records, source, options), partial(_parse, Naming(source.label, options))
+    return partial(cut_records, source, options, claim=_CLAIM), partial(_parse, Naming(source.label, options))
 
 
 def _parse(naming: Naming, record: Record) -> Structure:

@@ -24,7 +24,7 @@ from ringdb.readers.atom_table import (
     real,
     single_spaced,
 )
-from ringdb.readers.cutting import check_atoms, cut_records, excerpt
+from ringdb.readers.cutting import check_atoms, cut_records, excerpt, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.simulations.topology import Topology, completed, read_topology
@@ -53,7 +53,7 @@ def _read(source: Input, options: LoadOptions) -> Reader:
 
 
 def _records(source: Input, options: LoadOptions) -> Iterator[Record]:
-    for record in cut_records(source, options, before=rb"[ \t]*# ?Timestep"):
+    for record in cut_records(source, options, before=rb"[ \t]*# ?Timestep", claim=stated(_COUNT.pattern)):
         if isinstance(record.data, BadRecord):
             yield record
             continue
@@ -127,10 +127,10 @@ def _whole_numbers(values: np.ndarray) -> np.ndarray:
 
 
 def _order_warnings(text: bytes, bond_order: float | None) -> list[str]:
-    stated = _FILE_CUTOFF.search(text, 0, 1000)
-    if stated and bond_order and bond_order < float(stated[1]):
+    own = _FILE_CUTOFF.search(text, 0, 1000)
+    if own and bond_order and bond_order < float(own[1]):
         return [
-            f"the file lists no bonds of order below {float(stated[1]):g}, so a lower --bond-order adds none"
+            f"the file lists no bonds of order below {float(own[1]):g}, so a lower --bond-order adds none"
         ]
     return []
 

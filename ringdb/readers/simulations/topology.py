@@ -37,6 +37,7 @@ class Topology:
         """Give a frame the cell, unless it has its own or there is a --cell."""
         if frame.cell is None and options.cell is None and any(self.structure.periodic):
             frame.cell, frame.periodic = self.structure.cell, self.structure.periodic
+            frame.origin = self.structure.origin
             frame.warnings.append(_FIXED_CELL)
 
     def lend_bonds(self, frame: Structure, options: LoadOptions) -> None:

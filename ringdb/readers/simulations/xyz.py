@@ -3,14 +3,15 @@
 - A frame is the number of atoms, a comment, and a line for each atom: its element and x, y, z in Å. Further
   columns are ignored. Atoms count from 0.
 - Numbers in place of names need --types or --topology, since they may be LAMMPS types or atomic numbers.
-- In extended XYZ, `Lattice` and `pbc` give the cell, and `Properties` the columns: `pos`, and `species` or
-  `Z` or `type`. With a column `id`, atoms are known by it, in any order. Other keys go to
-  `structures.properties`. A plain comment is the title.
+- In extended XYZ, `Lattice`, `Origin` and `pbc` give the box, and `Properties` the columns: `pos`, and
+  `species` or `Z` or `type`. With a column `id`, atoms are known by it, in any order. Other keys, and
+  `Origin` too, go to `structures.properties`. A plain comment is the title.
 - Lines `VEC1` to `VEC3`, or `Tv`, after the atoms give a cell too.
 - A frame that is cut off or damaged is rejected, and reading goes on at the next one.
 """
 
 import re
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -27,7 +28,7 @@ from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.simulations.topology import Topology, completed, read_topology
 from ringdb.readers.simulations.xyz_frames import COUNT_LINE, frames
 from ringdb.readers.streams import Input
-from ringdb.structures import Description, Record, Structure
+from ringdb.structures import Description, Record, Structure, point
 
 _PAIR = re.compile(
     r"""(?<![^\s,;])("[^"]*+"|[^\s="]++)\s*+=\s*+
@@ -171,6 +172,8 @@ def _set_cell(structure: Structure, keys: dict[str, str]) -> None:
         raise BadRecord(f"pbc is {keys['pbc'][:40]!r}, where three such as 'T T F' are expected")
     x, y, z = (_TRUTH[flag] for flag in (flags * 3)[:3])
     structure.periodic = (x, y, z)
+    with suppress(BadRecord):  # The key may also say where a structure comes from.
+        structure.origin = point(numbers(keys.get("origin", "").translate(_SEPARATORS).encode(), 3, "Origin"))
 
 
 def stated_timestep(comment: str) -> int | None:

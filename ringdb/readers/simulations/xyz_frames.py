@@ -26,7 +26,7 @@ class Frame(NamedTuple):
 
 def frames(source: Input, limits: Limits) -> Iterator[Record]:
     """Records whose data is a `Frame`."""
-    for record in _with_numeric_comments(cut_records(source, limits, before=COUNT_LINE.pattern)):
+    for record in _with_numeric_comments(source, limits):
         if isinstance(record.data, BadRecord):
             yield record
             continue
@@ -36,22 +36,31 @@ def frames(source: Input, limits: Limits) -> Iterator[Record]:
             line += piece.count(b"\n") if len(pieces) > 1 else 0
 
 
-def _with_numeric_comments(records: Iterator[Record]) -> Iterator[Record]:
+def _with_numeric_comments(source: Input, limits: Limits) -> Iterator[Record]:
     """Join a lone count line to what follows, when that starts with a comment that is a number too."""
     lone: Record | None = None
-    for record in records:
+
+    def claim(head: bytes) -> int:
+        return (_declared(lone.data) if lone else 0) or _declared(head)
+
+    for record in cut_records(source, limits, before=COUNT_LINE.pattern, claim=claim):
         text = record.data if isinstance(record.data, bytes) else None
         if lone and text and (_surplus(lone.data + text) == 0 or _surplus(text) != 0):
             yield Record(lone.line, lone.data + text, lone.data + text)
             lone = None
             continue
-        if lone:
+        if lone and (text or _declared(lone.data) <= limits.max_atoms):  # Or else they were refused as one.
             yield lone
         lone = record if text and COUNT_LINE.fullmatch(text) else None
         if lone is None:
             yield record
     if lone:
         yield lone
+
+
+def _declared(text: bytes) -> int:
+    count = COUNT_LINE.match(text)
+    return int(count[1]) if count else 0
 
 
 def _surplus(text: bytes) -> int:
