@@ -1,11 +1,11 @@
 """Write rows to CSV, JSON and Parquet files, as they come: no format holds them all in memory."""
 
-import json
+import itertools
 import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 import duckdb
@@ -17,12 +17,15 @@ from ringdb.errors import RingdbError, UsageError
 
 Sink = Callable[[DuckDBPyRelation], None]
 """Writes the rows of a query as it runs, while the catalogue is held. It may be called again."""
+Drafting = Callable[[Path], AbstractContextManager[Path]]
+"""Gives a place to write, which is to become the file at a path."""
 
 _TEXT_TYPES = {"varchar", "enum", "blob", "union", "variant"}
 # Apostrophes before the sign are guarded too, so that taking one away always gives the text back.
 _FORMULA = r"'*(\s*[=+@-]|[\t\r])"
 _NUMBER = r"'*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _RAW_CONTROL = re.compile("[\x7f-\x9f]")
+_TEXT_OR_CONSTANT = re.compile(r'"(?:[^"\\]++|\\.)*+"|(-?Infinity|NaN)')
 _MEGABYTES_PER_THREAD = 48
 
 
@@ -48,9 +51,68 @@ def in_little_memory(connection: DuckDBPyConnection, write: Callable[[], object]
     write()
 
 
-def write_rows(rows: DuckDBPyRelation, path: Path, format: str, *, raw: bool = False) -> None:
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A place to write, which becomes `path` only if the block succeeds. A database is never replaced."""
+    with replacing_together() as drafting, drafting(path) as draft:
+        yield draft
+
+
+@contextmanager
+def replacing_together() -> Iterator[Drafting]:
+    """As `replacing`, for several files. All of them are replaced as the block ends, or none is."""
+    drafts: dict[Path, Path] = {}
+
+    @contextmanager
+    def drafting(path: Path) -> Iterator[Path]:
+        target = path.resolve()
+        with _blaming(path):
+            if is_duckdb_file(target) or (target.suffix == ".wal" and is_duckdb_file(target.with_suffix(""))):
+                raise UsageError(f"{path} is a database, and will not be written over. Choose another file.")
+            if target.is_dir():
+                raise RingdbError(f"Could not write {path}: Is a directory")
+            folder = folders.enter_context(tempfile.TemporaryDirectory(prefix=".ringdb-", dir=target.parent))
+            yield Path(folder, "draft")
+        drafts[path] = Path(folder, "draft")
+
+    with ExitStack() as folders:
+        yield drafting
+        _publish(drafts)
+
+
+def _publish(drafts: dict[Path, Path]) -> None:
+    """Move the drafts into place. Of several, the old files go aside first, and return after a failure."""
+    moves = [(path, draft, path.resolve()) for path, draft in drafts.items()]
+    if len(moves) > 1:
+        moves[:0] = [(path, old, draft.with_name("old")) for path, draft, old in moves if old.exists()]
+    with ExitStack() as undo:
+        for path, source, target in moves:
+            with _blaming(path):
+                if len(moves) > 1:
+                    undo.callback(_move_back, source, target)
+                os.replace(source, target)
+        undo.pop_all()
+
+
+def _move_back(source: Path, target: Path) -> None:
+    if not source.exists():
+        os.replace(target, source)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, duckdb.IOException) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise RingdbError(f"Could not write {path}: {cause}") from error
+
+
+def write_rows(
+    rows: DuckDBPyRelation, path: Path, format: str, *, raw: bool = False, drafting: Drafting = replacing
+) -> None:
     """Write `csv`, `json` or `parquet`. Unless `raw`, CSV text is kept from being read as a formula."""
-    with replacing(path) as draft:
+    with drafting(path) as draft:
         if format == "csv":
             (rows if raw else _guard_formulas(rows)).write_csv(str(draft), header=True)
         elif format == "json":
@@ -61,20 +123,9 @@ def write_rows(rows: DuckDBPyRelation, path: Path, format: str, *, raw: bool = F
             raise UsageError(f"Rows cannot be written as {format!r}. Choose csv, json or parquet.")
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A place to write, which becomes `path` only if the block succeeds. A database is never replaced."""
-    target = path.resolve()
-    try:
-        if is_duckdb_file(target) or (target.suffix == ".wal" and is_duckdb_file(target.with_suffix(""))):
-            raise UsageError(f"{path} is a database, and will not be written over. Choose another file.")
-        with tempfile.TemporaryDirectory(prefix=".ringdb-", dir=target.parent) as folder:
-            draft = Path(folder, "draft")
-            yield draft
-            os.replace(draft, target)
-    except (OSError, duckdb.IOException) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise RingdbError(f"Could not write {path}: {cause}") from error
+def write_json_lines(rows: DuckDBPyRelation, value: str, path: Path) -> None:
+    """Write a JSON expression of each row on a line. DuckDB streams only into a file."""
+    rows.project(value).write_csv(str(path), header=False, quotechar="", escapechar="")
 
 
 def _guard_formulas(rows: DuckDBPyRelation) -> DuckDBPyRelation:
@@ -110,10 +161,9 @@ def _write_parquet(rows: DuckDBPyRelation, path: Path) -> None:
 
 
 def _write_json(rows: DuckDBPyRelation, path: Path) -> None:
-    """One array, with an object on each line. The lines pass through a file, as DuckDB streams only there."""
-    fields = ", ".join(f"{literal(name)}, #{i}" for i, name in enumerate(rows.columns, start=1))
-    spool = path.with_suffix(".lines")
-    rows.project(f"json_object({fields})").write_csv(str(spool), header=False, quotechar="", escapechar="")
+    """One array, with an object on each line."""
+    fields = ", ".join(f"{literal(key)}, #{i}" for i, key in enumerate(distinct_names(rows.columns), start=1))
+    write_json_lines(rows, f"json_object({fields})", spool := path.with_suffix(".lines"))
     with spool.open(encoding="utf-8", newline="\n") as lines, path.open("w", encoding="utf-8") as file:
         file.write("[")
         for index, line in enumerate(lines):
@@ -121,8 +171,17 @@ def _write_json(rows: DuckDBPyRelation, path: Path) -> None:
         file.write("\n]\n")
 
 
+def distinct_names(names: list[str]) -> list[str]:
+    """The names, with a number after each repeat. A reader of JSON keeps only one value for a key."""
+    keys: list[str] = []
+    for name in names:
+        numbered = (f"{name}_{k}" for k in itertools.count(1))
+        keys.append(next(key for key in numbered if key not in names + keys) if name in keys else name)
+    return keys
+
+
 def _strict_json(text: str) -> str:
     """Quote the numbers that JSON lacks, and escape the control characters that it lets through."""
     if "Infinity" in text or "NaN" in text:
-        text = json.dumps(json.loads(text, parse_constant=str), ensure_ascii=False, separators=(",", ":"))
+        text = _TEXT_OR_CONSTANT.sub(lambda found: f'"{found[1]}"' if found[1] else found[0], text)
     return _RAW_CONTROL.sub(lambda control: f"\\u{ord(control[0]):04x}", text)

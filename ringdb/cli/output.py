@@ -5,13 +5,15 @@ from __future__ import annotations
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, nullcontext
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ringdb.cli.common import inert_lines
-from ringdb.cli.table import Labels, table_lines
+from ringdb.cli.table import Labels, SpooledTable, table_lines
 from ringdb.errors import UsageError
 
 if TYPE_CHECKING:
@@ -19,11 +21,13 @@ if TYPE_CHECKING:
 
     from ringdb.catalogue.files import Sink
 
+    Rows = DuckDBPyRelation | Callable[[Sink | None], DuckDBPyRelation | None]
+
 _SUFFIXES = {"": "table", ".txt": "table", ".csv": "csv", ".json": "json", ".parquet": "parquet"}
 
 
 def emit(
-    rows: DuckDBPyRelation | Callable[[Sink | None], DuckDBPyRelation | None],
+    rows: Rows,
     format: str | None = None,
     output: Path | None = None,
     raw: bool = False,
@@ -35,27 +39,31 @@ def emit(
     given. Standard output and pipes get them only afterwards, so a slow reader keeps no load waiting.
     """
     format = format or _format_of(output)
-    run = rows if callable(rows) else lambda sink: rows
-
-    def save(path: Path) -> None:
-        sink = partial(_save, path=path, format=format, raw=raw)
-        if (returned := run(None if format == "table" else sink)) is not None:
-            sink(returned)
-
     if output is not None and str(output) in ("-", "/dev/stdout"):
         output = None
-    if output is None and format == "table":
-        if (returned := run(None)) is not None:
-            _print_table(returned, labels)
-    elif output is None and format == "parquet" and sys.stdout.isatty():
+    if format == "table":
+        _emit_table(rows, output, labels if output is None else None)
+        return
+    from ringdb.catalogue.files import write_rows
+
+    if output is None and format == "parquet" and sys.stdout.isatty():
         raise UsageError("Parquet is not text. Send it to a file: -o rows.parquet")
-    elif output is None or output.is_fifo() or output.is_char_device():
-        with tempfile.TemporaryDirectory() as folder:
-            save(spool := Path(folder, "rows"))
+    if output is None or _is_stream(output):
+        with tempfile.TemporaryDirectory(prefix="ringdb-") as folder:
+            _pour(rows, partial(write_rows, path=(spool := Path(folder, "rows")), format=format, raw=raw))
             if spool.exists():
                 _pass_on(spool, output)
     else:
-        save(output)
+        _pour(rows, partial(write_rows, path=output, format=format, raw=raw))
+
+
+def _pour(rows: Rows, sink: Sink) -> None:
+    if (returned := rows(sink) if callable(rows) else rows) is not None:
+        sink(returned)
+
+
+def _is_stream(output: Path) -> bool:
+    return output.is_fifo() or output.is_char_device()
 
 
 def _format_of(output: Path | None) -> str:
@@ -65,19 +73,30 @@ def _format_of(output: Path | None) -> str:
     return _SUFFIXES[suffix]
 
 
-def _save(rows: DuckDBPyRelation, path: Path, format: str, raw: bool) -> None:
-    from ringdb.catalogue.files import replacing, write_rows
+def _emit_table(rows: Rows, output: Path | None, labels: Labels | None) -> None:
+    width = shutil.get_terminal_size().columns if output is None and sys.stdout.isatty() else None
+    if callable(rows) and width is None:
+        with tempfile.TemporaryDirectory(prefix="ringdb-") as folder:
+            table = SpooledTable(Path(folder))
+            _pour(rows, table.take)
+            with closing(table.lines(labels)) as lines:
+                _write_lines(lines, output)
+    elif (returned := rows(None) if callable(rows) else rows) is not None:
+        _write_lines(table_lines(returned, screen_width=width, labels=labels), output)
 
-    if format == "table":
-        with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
-            file.writelines(f"{line}\n" for line in table_lines(rows))
-    else:
-        write_rows(rows, path, format, raw=raw)
 
+def _write_lines(lines: Iterator[str], output: Path | None) -> None:
+    from ringdb.catalogue.files import replacing
 
-def _print_table(rows: DuckDBPyRelation, labels: Labels | None) -> None:
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    sys.stdout.writelines(f"{line}\n" for line in table_lines(rows, screen_width=width, labels=labels))
+    if (first := next(lines, None)) is None:
+        return
+    ended = (f"{line}\n" for line in chain([first], lines))
+    if output is None:
+        sys.stdout.writelines(ended)
+        return
+    place = nullcontext(output) if _is_stream(output) else replacing(output)
+    with place as path, path.open("w", encoding="utf-8") as file:
+        file.writelines(ended)
 
 
 def _pass_on(spool: Path, pipe: Path | None) -> None:

@@ -93,7 +93,7 @@ def _block(
     facts: dict[str, Any],
 ) -> str:
     row = scene.structure
-    header = [] if row.cell is None else ['Lattice="' + " ".join(f"{x:.8f}" for x in row.cell) + '"']
+    header = [] if row.cell is None else _box(row)
     header.append("Properties=" + ":".join(["species:S:1", "pos:R:3", "id:I:1", *labels]))
     known = {"dataset": row.dataset, "structure": row.structure, "timestep": row.timestep, "title": row.title}
     header += [f"{key}={_value(value)}" for key, value in (known | facts).items() if value not in (None, "")]
@@ -103,6 +103,15 @@ def _block(
         fields = [atom.element or "X", *(f"{x:.6f}" for x in positions[i]), atom.atom]
         lines.append(" ".join(map(str, fields + [column[i] for column in labels.values()])))
     return "\n".join(lines) + "\n"
+
+
+def _box(row: Row) -> list[str]:
+    words = {
+        "Lattice": [f"{x:.8f}" for x in row.cell],
+        "Origin": [f"{x:.8f}" for x in row.origin] if any(row.origin or ()) else [],
+        "pbc": ["T" if repeats else "F" for repeats in row.periodic],
+    }
+    return [f'{key}="{" ".join(values)}"' for key, values in words.items() if values]
 
 
 def _value(value: float | str) -> str:

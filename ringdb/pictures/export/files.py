@@ -1,21 +1,37 @@
 """Write what a catalogue holds in other programs' formats. Each function returns the files it wrote."""
 
-from collections.abc import Iterable
-from functools import partial
+import sys
+from collections.abc import Iterable, Iterator
+from functools import partial, reduce
+from operator import xor
 from pathlib import Path
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import has
+from ringdb.analysis.computed import has, require
 from ringdb.analysis.datasets import choose_datasets, warn_if_incomplete
 from ringdb.catalogue import reading
-from ringdb.catalogue.files import in_little_memory, replacing, write_rows
+from ringdb.catalogue.files import in_little_memory, replacing, replacing_together, write_rows
 from ringdb.catalogue.interrupting import interruptibly
 from ringdb.catalogue.schema import DATASET_TABLES, TABLES
 from ringdb.errors import RingdbError, UsageError
 from ringdb.pictures.export.extended_xyz import Types, cage_block, frame_block, polyhedron_block
-from ringdb.pictures.subjects.scene import Scene, find_structure, read_scene
+from ringdb.pictures.export.periodic import Directions
+from ringdb.pictures.subjects.scene import Scene, find_structure, read_scene, read_scenes
 from ringdb.text import printable
+
+_FRAME_TABLES = ("atoms", "bonds", "sli_classes", "polyhedra", "closed_cages")
+_ATOMS_AT_ONCE = 30_000
+_ATOMS_OF_A_ROW = 10
+"""What a structure weighs beside its atoms."""
+
+
+class _Span(NamedTuple):
+    first: int
+    last: int
+    digest: int
+    """Of their rows in `structures`."""
 
 
 def tables(path: Path, dataset: str | None, folder: Path, *, format: str | None, raw: bool) -> list[Path]:
@@ -24,7 +40,7 @@ def tables(path: Path, dataset: str | None, folder: Path, *, format: str | None,
     if format not in ("parquet", "csv"):
         raise UsageError(f"Tables cannot be exported as {format!r}. Choose parquet or csv")
     written = []
-    with reading(path) as connection:
+    with replacing_together() as drafting, reading(path) as connection:
         warn_if_incomplete(choose_datasets(connection, [] if dataset is None else [dataset]))
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -37,7 +53,7 @@ def tables(path: Path, dataset: str | None, folder: Path, *, format: str | None,
             if dataset is not None and table in DATASET_TABLES:
                 rows = connection.sql(f"FROM {table} WHERE dataset = ?", params=[dataset])
             written.append(folder / f"{table}.{format}")
-            write = partial(write_rows, rows, written[-1], format, raw=raw)
+            write = partial(write_rows, rows, written[-1], format, raw=raw, drafting=drafting)
             interruptibly(connection, partial(in_little_memory, connection, write))
     return written
 
@@ -69,7 +85,7 @@ def polyhedra(
     path: Path, dataset: str | None, output: Path, *, structure: int | str | None, polyhedron: int | None
 ) -> list[Path]:
     """One polyhedron of a structure, or each of them as a frame of its own."""
-    scene = _scene(path, dataset, structure, "polyhedra", "atoms", "bonds")
+    scene = _scene_in_box(path, dataset, structure, "polyhedra")
     if not scene.polyhedra:
         raise RingdbError(
             f"There is no polyhedron in {scene.heading}. `ringdb query structures_with` finds some"
@@ -82,7 +98,7 @@ def cages(
     path: Path, dataset: str | None, output: Path, *, structure: int | str | None, cage: int | None
 ) -> list[Path]:
     """One closed cage of a structure, or each of them as a frame of its own."""
-    scene = _scene(path, dataset, structure, "closed_cages", "atoms", "bonds")
+    scene = _scene_in_box(path, dataset, structure, "closed_cages")
     if not scene.closed_cages:
         raise RingdbError(
             f"There is no closed cage in {scene.heading}. The view cage_counts says where some are"
@@ -92,19 +108,39 @@ def cages(
 
 
 def frames(path: Path, dataset: str | None, output: Path, *, structure: int | str | None) -> list[Path]:
-    """One frame, or all. The catalogue is held for one frame at a time, so that a load can go on."""
+    """One frame, or all. The catalogue is held only while a few are read, so that a load can go on."""
     with reading(path) as connection:
-        name = _only_dataset(connection, dataset)
-        numbers = [find_structure(connection, name, structure)]
-        if structure is None:
-            query = "SELECT structure FROM structures WHERE dataset = ? ORDER BY structure"
-            numbers = [number for (number,) in connection.sql(query, params=[name]).fetchall()]
+        [chosen] = choose_datasets(connection, [_only_dataset(connection, dataset)])
+        require(chosen, "atoms", "bonds")
+        number = find_structure(connection, chosen.name, structure)
+        spans = _spans(connection, chosen.name, number, sys.maxsize if structure is None else number)
         types = (
-            _types(connection, name, "shape", "polyhedron_rates"),
-            _types(connection, name, "symbol", "cage_rates"),
+            _types(connection, chosen.name, "shape", "polyhedron_rates"),
+            _types(connection, chosen.name, "symbol", "cage_rates"),
         )
-    scenes = (_scene(path, name, number, "atoms", "bonds") for number in numbers)
-    return _write_text((frame_block(scene, *types) for scene in scenes), output)
+        directions = Directions(connection, chosen)
+
+    def blocks(span: _Span) -> Iterator[str]:
+        with reading(path) as connection:
+            parts = _spans(connection, chosen.name, span.first, span.last)
+            if reduce(xor, (part.digest for part in parts), 0) != span.digest:
+                raise RingdbError(f"The dataset {chosen.name!r} changed during its export. Export it again")
+            scenes = read_scenes(connection, chosen, span.first, span.last, _FRAME_TABLES)
+        return (frame_block(directions.given_to(scene), *types) for scene in scenes)
+
+    return _write_text((block for span in spans for block in blocks(span)), output)
+
+
+def _spans(connection: DuckDBPyConnection, dataset: str, first: int, last: int) -> list[_Span]:
+    """The runs of structures that are read at once."""
+    query = f"""
+        SELECT min(structure), max(structure), bit_xor(digest) FROM (
+            SELECT structure, hash(s) AS digest,
+                   sum(n_atoms * cells + {_ATOMS_OF_A_ROW}) OVER (ORDER BY structure) AS atoms
+            FROM structures s WHERE dataset = ? AND structure BETWEEN ? AND ?
+        ) GROUP BY atoms // {_ATOMS_AT_ONCE} ORDER BY 1
+    """
+    return list(map(_Span._make, connection.sql(query, params=[dataset, first, last]).fetchall()))
 
 
 def _types(connection: DuckDBPyConnection, dataset: str, column: str, rates: str) -> Types | None:
@@ -118,6 +154,14 @@ def _types(connection: DuckDBPyConnection, dataset: str, column: str, rates: str
 def _scene(path: Path, dataset: str | None, structure: int | str | None, *needs: str) -> Scene:
     with reading(path) as connection:
         return read_scene(connection, _only_dataset(connection, dataset), structure, needs)
+
+
+def _scene_in_box(path: Path, dataset: str | None, structure: int | str | None, table: str) -> Scene:
+    with reading(path) as connection:
+        scene = read_scene(
+            connection, _only_dataset(connection, dataset), structure, [table, "atoms", "bonds"]
+        )
+        return Directions(connection, scene.dataset).given_to(scene)
 
 
 def _only_dataset(connection: DuckDBPyConnection, dataset: str | None) -> str:

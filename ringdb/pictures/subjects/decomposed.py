@@ -35,7 +35,7 @@ def decomposition_sketch(found: Any, given: Any, bonded: Any) -> Sketch:
         own = order[np.searchsorted(numbers[order], graph.numbers)]
         graph.elements = [SYMBOLS[number] if number else None for number in network.elements[own]]
         graph.positions = None if network.positions is None else network.positions[own]
-        graph.cell = network.cell
+        graph.cell, graph.origin = network.cell, network.origin
         if (isinstance(given, str) or hasattr(given, "GetBonds")) and found.n_relevant <= MAX_RELEVANT:
             graph.molecule = Molecule(given.split()[0] if isinstance(given, str) else given)
 

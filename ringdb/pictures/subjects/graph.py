@@ -39,6 +39,8 @@ class RingGraph:
     molecule: Molecule | None = None
     names: Sequence[object] | None = None
     """What to call the atoms, if not by their numbers."""
+    origin: Sequence[float] = (0.0, 0.0, 0.0)
+    """The corner from which the cell vectors start."""
 
     @classmethod
     def of_bonds(cls, ends: Iterable[Sequence[int]]) -> "RingGraph":

@@ -1,8 +1,8 @@
 """Read one stored structure back: its ring atoms and bonds, its classes, polyhedra and cages."""
 
 import re
-from collections import namedtuple
-from collections.abc import Iterable
+from collections import defaultdict, namedtuple
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -61,6 +61,7 @@ class Scene:
             None if any(x is None for x, *_ in places) else np.array(places, dtype=float).reshape(-1, 3),
             None if self.structure.cell is None else np.reshape(self.structure.cell, (3, 3)),
             self._molecule(),
+            origin=self.structure.origin or (0.0, 0.0, 0.0),
         )
 
     def _molecule(self) -> Molecule | None:
@@ -136,18 +137,33 @@ def read_scene(
     """One structure, given by its number or its title. None is the first. `needs` are tables it must have."""
     [chosen] = choose_datasets(connection, [dataset])
     require(chosen, *needs)
-    key = [dataset, find_structure(connection, dataset, structure)]
+    number = find_structure(connection, dataset, structure)
+    return read_scenes(connection, chosen, number, number)[0]
 
-    def rows(table: str, order: str) -> list[Row]:
-        found = connection.sql(
-            f"FROM {table} WHERE dataset = ? AND structure = ? ORDER BY {order}", params=key
-        )
+
+def read_scenes(
+    connection: DuckDBPyConnection, dataset: Dataset, first: int, last: int, only: Collection[str] = _ORDER
+) -> list[Scene]:
+    """The structures from `first` to `last`, by one query for each table of `only`. The rest are empty."""
+
+    def rows(table: str, order: str) -> dict[int, list[Row]]:
+        query = f"FROM {table} WHERE dataset = ? AND structure BETWEEN ? AND ? ORDER BY {order}"
+        found = connection.sql(query, params=[dataset.name, first, last])
         row_type = namedtuple("row_type", found.columns)  # type: ignore[misc]
-        return [row_type(*row) for row in found.fetchall()]
+        by_structure = defaultdict(list)
+        for row in found.fetchall():
+            by_structure[row[1]].append(row_type(*row))
+        return by_structure
 
-    tables = {table: rows(table, order) for table, order in _ORDER.items()}
-    shapes = {polyhedron.shape for polyhedron in tables["polyhedra"] if polyhedron.shape}
-    return Scene(chosen, rows("structures", "structure")[0], **tables, labels=labels(connection, shapes))
+    tables = {table: rows(table, order) if table in only else {} for table, order in _ORDER.items()}
+    shapes = {row.shape for own in tables["polyhedra"].values() for row in own if row.shape}
+    called = labels(connection, shapes)
+    return [
+        Scene(
+            dataset, row, **{table: found.get(number, []) for table, found in tables.items()}, labels=called
+        )
+        for number, [row] in rows("structures", "structure").items()
+    ]
 
 
 def find_structure(connection: DuckDBPyConnection, dataset: str, structure: int | str | None) -> int:

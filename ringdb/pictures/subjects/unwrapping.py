@@ -18,7 +18,8 @@ def images(graph: RingGraph, *groups: np.ndarray) -> np.ndarray:
     if graph.cell is None or graph.positions is None or not len(moved):
         return moved
     crossed = graph.shifts.any(axis=0)  # The other directions may not be periodic.
-    moved[:, crossed] = -np.floor(graph.positions @ np.linalg.pinv(graph.cell))[:, crossed]
+    fractions = (graph.positions - graph.origin) @ np.linalg.pinv(graph.cell)
+    moved[:, crossed] = -np.floor(fractions + 1e-9)[:, crossed]
     for bonds in groups:
         for atoms, offsets in _closed_pieces(graph, bonds):
             moved[atoms] = _near(offsets, moved[atoms])

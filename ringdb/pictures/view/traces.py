@@ -68,7 +68,7 @@ class Traces:
         yield _lines(self._sticks(sketch.bonds), name, colour, width, visible=_visible(shown), **group)
         yield from self._dots(small, group)
         if self._graph.cell is not None and not sketch.numbered:
-            yield _lines(_box_edges(self._graph.cell), "box", GREY, 2, **group)
+            yield _lines(_box_edges(self._graph.cell) + self._graph.origin, "box", GREY, 2, **group)
 
     def _sticks(self, bonds: np.ndarray) -> np.ndarray:
         return unwrapping.sticks(self._places[self._graph.pairs[bonds]], self._cuts[bonds])
