@@ -4,9 +4,9 @@ import math
 
 from ringdb.engine.compiled import Budget
 
-_BYTES = 20_000_000
+_BYTES = 48_000_000
 _BYTES_PER_ATOM = 1_600
-"""For each unit of `max_work`. With the copies that are made as arrays grow, about twice as much is used."""
+"""For each unit of `max_work`."""
 
 
 class Allowance(Budget):

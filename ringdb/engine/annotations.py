@@ -26,7 +26,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringdb.engine.compiled import SLICE, Budget, grown, inner, kernel, mix, signed
+from ringdb.engine.compiled import SLICE, Budget, inner, kernel, mix, signed
 from ringdb.engine.ragged import Ragged
 
 # Columns of `entries`. An entry is in two linked lists: its item's and its coordinate's.
@@ -36,6 +36,8 @@ FREE, TOP, LIVE, STAMP, STEPS, CRAMPED = range(6)
 PENDING = -1
 """For a relation that is not yet imposed, in place of whether it was independent."""
 _LAST_TURN = 15
+_DOUBLED_UP_TO = 1 << 20
+"""Entries. From there on they grow in smaller steps."""
 
 
 class Annotations(NamedTuple):
@@ -187,8 +189,11 @@ def resumed(space: Annotations, budget: Budget) -> Annotations:
     """Pay for a kernel's slice, and make room if it ran out."""
     budget.spend(space.state[STEPS])
     if space.state[CRAMPED]:
-        budget.spend(n_bytes=space.entries.nbytes)
-        space = space._replace(entries=grown(space.entries))
+        n, width = space.entries.shape
+        more = max(min(n, _DOUBLED_UP_TO), n // 8)
+        budget.spend(n_bytes=more * width * space.entries.itemsize)
+        # In place, since a copy would double the memory. No view of the entries outlives a call.
+        space.entries.resize((n + more, width), refcheck=False)
     space.state[STEPS] = space.state[CRAMPED] = 0
     return space
 

@@ -19,9 +19,10 @@ from ringdb.engine.threads import spread
 ROOT, SIZE, PARITY, N_ARCS, N_FIELDS = range(5)
 _ANNOTATED = 8
 """The bit of an edge's mark above the three of its parity."""
-_BYTES_PER_CANDIDATE = 40
-"""The memory that it takes beside its record."""
-_STEPS_PER_CANDIDATE = _BYTES_PER_CANDIDATE * STEPS_PER_BYTE
+_STEPS_PER_CANDIDATE = 40 * STEPS_PER_BYTE
+"""For the memory that it takes beside its record."""
+_BYTES_PER_CANDIDATE = 120
+"""That memory at its peak, while the candidates are sorted into classes."""
 _ROOTS_PER_PART = 4096
 
 

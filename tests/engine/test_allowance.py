@@ -10,10 +10,10 @@ from ringdb.engine.cycles import Cycles
 from ringdb.errors import TooCostly
 
 
-@pytest.mark.parametrize("cutoff", [0.17, 0.22, 0.27])
+@pytest.mark.parametrize("cutoff", [0.18, 0.2, 0.25])
 def test_a_dense_network_is_refused_in_little_memory(cutoff):
     points = np.random.default_rng(0).random((1500, 3))
-    bonds = KDTree(points, boxsize=1).query_pairs(cutoff * 0.9, output_type="ndarray")
+    bonds = KDTree(points, boxsize=1).query_pairs(cutoff, output_type="ndarray")
     Cycles(np.array([0, 4]), np.column_stack(np.triu_indices(4, 1)))  # This loads the kernels.
     tracemalloc.start()
     try:
