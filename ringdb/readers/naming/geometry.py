@@ -64,8 +64,9 @@ def settle(
         chosen = np.zeros(len(kinds), dtype=bool)
         chosen[members] = True
         atoms, reach = np.flatnonzero(chosen[codes]), radii + covalent_radii[light]
-        bonded = np.full(len(atoms), space.most_touch(atoms, reach))
-        if (light, heavy) in _COMMON_IONS:
-            bonded = space.touch(atoms, reach + _STRETCH * bonded[0])
+        if (light, heavy) not in _COMMON_IONS:
+            bonded = np.full(len(atoms), space.most_touch(atoms, reach))
+        elif (bonded := space.touch(atoms, reach)).mean() >= 0.5:
+            bonded[~bonded] = space.touch(atoms[~bonded], reach + _STRETCH)
         elements[atoms] = np.where(bonded, light, heavy)
         found[members] = light if bonded.mean() >= 0.5 else heavy

@@ -6,12 +6,12 @@ time: no answer depends on the order of the atoms.
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 _FEW = 4
 """Atoms for which a look at all the others costs less than building a tree."""
+_BINS = 64
 _PAIRS_AT_ONCE = 1 << 20
 
 
@@ -25,7 +25,6 @@ class Surroundings:
         self._periodic = np.array(periodic) & usable
         self._inverse = np.linalg.inv(self._cell)
         self._heights = 1 / np.linalg.norm(self._inverse, axis=0)
-        self._trees: dict[bytes, Any] = {}
 
     def touch(self, atoms: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """Whether each atom lies within the radius of some other."""
@@ -84,21 +83,31 @@ class Surroundings:
         """Up to `count` candidates for each atom, filled up with itself, and whether there may be more."""
         from scipy.spatial import KDTree
 
-        reaching = (radii > 0) & np.isfinite(self._positions).all(axis=1)
-        members = np.flatnonzero(reaching)
-        if (key := reaching.tobytes()) not in self._trees:
-            box = self._heights * self._periodic
-            self._trees[key] = KDTree(
-                self._upright[members], 64, boxsize=box, balanced_tree=False, compact_nodes=False
-            )
         reach = max(radii.max(), 0) + 1e-6
-        _, found = self._trees[key].query(self._upright[atoms], count, p=np.inf, distance_upper_bound=reach)
+        members = np.flatnonzero(self._around(atoms, reach) & (radii > 0))
+        members = members[np.isfinite(self._positions[members]).all(axis=1)]
+        tree = KDTree(self._inside(members), boxsize=self._heights * self._periodic, balanced_tree=False)
+        _, found = tree.query(self._inside(atoms), count, p=np.inf, distance_upper_bound=reach)
         real = found < len(members)
         more = real[:, -1] & np.isfinite(self._positions[atoms]).all(axis=1)
         return np.where(real, np.append(members, 0)[found], atoms[:, None]), more
 
+    def _around(self, atoms: np.ndarray, reach: float) -> np.ndarray:
+        """Which atoms share or adjoin the bins of these, in a grid that repeats in every direction."""
+        counts = np.where(self._periodic, np.clip(self._heights // reach, 1, _BINS), _BINS).astype(int)
+        widths = np.where(self._periodic, self._heights / counts, reach)
+        bins = tuple(np.floor(self._upright / widths[:, None]).astype(int) % counts[:, None])
+        near = np.zeros(counts, dtype=bool)
+        near[tuple(along[atoms] for along in bins)] = True
+        for axis in range(3):
+            near |= np.roll(near, 1, axis) | np.roll(near, -1, axis)
+        return near[bins]
+
+    def _inside(self, atoms: np.ndarray) -> np.ndarray:
+        points = np.clip(np.nan_to_num(self._upright[:, atoms].T), -1e15, 1e15)
+        return np.where(self._periodic, points % self._heights % self._heights, points)
+
     @cached_property
     def _upright(self) -> np.ndarray:
-        """Coordinates across the cell's faces. Two atoms differ in none by more than their distance."""
-        points = np.clip(np.nan_to_num(self._positions @ self._inverse * self._heights), -1e15, 1e15)
-        return np.where(self._periodic, points % self._heights % self._heights, points)
+        """(3, n) places across the cell's faces. Two atoms differ in none by more than their distance."""
+        return (self._inverse * self._heights).T @ self._positions.T
