@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.computed import has, require
-from ringdb.analysis.datasets import choose_datasets, warn_if_incomplete
 from ringdb.catalogue import reading
+from ringdb.catalogue.caveats import warn_if_unsound
+from ringdb.catalogue.datasets import choose_datasets
 from ringdb.catalogue.files import in_little_memory, replacing, replacing_together, write_rows
 from ringdb.catalogue.interrupting import interruptibly
 from ringdb.catalogue.schema import DATASET_TABLES, TABLES
@@ -41,7 +41,7 @@ def tables(path: Path, dataset: str | None, folder: Path, *, format: str | None,
         raise UsageError(f"Tables cannot be exported as {format!r}. Choose parquet or csv")
     written = []
     with replacing_together() as drafting, reading(path) as connection:
-        warn_if_incomplete(choose_datasets(connection, [] if dataset is None else [dataset]))
+        warn_if_unsound(choose_datasets(connection, [] if dataset is None else [dataset]))
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -111,7 +111,7 @@ def frames(path: Path, dataset: str | None, output: Path, *, structure: int | st
     """One frame, or all. The catalogue is held only while a few are read, so that a load can go on."""
     with reading(path) as connection:
         [chosen] = choose_datasets(connection, [_only_dataset(connection, dataset)])
-        require(chosen, "atoms", "bonds")
+        chosen.require("atoms", "bonds")
         number = find_structure(connection, chosen.name, structure)
         spans = _spans(connection, chosen.name, number, sys.maxsize if structure is None else number)
         types = (
@@ -145,7 +145,7 @@ def _spans(connection: DuckDBPyConnection, dataset: str, first: int, last: int) 
 
 def _types(connection: DuckDBPyConnection, dataset: str, column: str, rates: str) -> Types | None:
     """Numbers from the commonest on, or None if the dataset was loaded without these."""
-    if not has(choose_datasets(connection, [dataset])[0], rates):
+    if not choose_datasets(connection, [dataset])[0].has(rates):
         return None
     query = f"SELECT {column} FROM {rates} WHERE dataset = ? ORDER BY n DESC, {column}"
     return {kind: n for n, (kind,) in enumerate(connection.sql(query, params=[dataset]).fetchall(), start=1)}

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.analysis.datasets import Dataset, warn
+from ringdb.catalogue.datasets import Dataset
+from ringdb.errors import warn
 from ringdb.pictures.subjects.scene import Scene
 
 _UNSAID = "SELECT 1 FROM structures WHERE dataset = ? AND cell IS NOT NULL AND periodic IS NULL LIMIT 1"
