@@ -35,7 +35,8 @@ class Loading(Handle):
 
         `inputs` is a file, a folder, a list of them, or an iterable of RDKit molecules, ASE Atoms or
         NetworkX graphs. Each file is a dataset named after it, unless `name` puts them all in one.
-        The same call again resumes an interrupted load, or adds what a file has gained.
+        The same call again resumes an interrupted load, or adds what a file has gained. With more options,
+        such as `king=12`, it adds their results.
 
         The options are those of `ringdb load`. Each takes the command line's text or a Python value:
         `types={1: "C"}`, `cutoff={"C-C": 1.98}`, `frames=slice(0, 10)`, `tags={"T": 4000}`.

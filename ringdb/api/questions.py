@@ -55,7 +55,7 @@ class Questions(Seeing):
                 with self._answering() as connection:
                     return named.run(connection, query, values, into)
             # People's own SQL is checked, and sees their own views where ours have taken the name.
-            rows = Session(self.path).run(query.text, values, into=into)
+            rows = Session(self.path).run(query.text, values, into=into, caveats=False)
             return None if into else rows
 
         try:

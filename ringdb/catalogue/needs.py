@@ -1,10 +1,11 @@
 """Find the results that some SQL reads, by asking DuckDB's parser."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from ringdb.catalogue.caveats import having, warn_if_mixed_up
@@ -35,11 +36,16 @@ def needs_of(connection: DuckDBPyConnection, query: str) -> list[str]:
     return [name for name in RESULTS if name in found]
 
 
-def warn_about(connection: DuckDBPyConnection, queries: Sequence[str]) -> None:
+def warn_about(connection: DuckDBPyConnection, queries: Sequence[str], params: Any) -> None:
     """Say what the datasets lack of what people's own SQL reads. If it names some, it is about those."""
     if needs := [need for query in queries for need in needs_of(connection, query)]:
-        stored = read_datasets(connection)
+        try:
+            stored = read_datasets(connection)
+        except (duckdb.Error, ValueError):  # Their SQL may be what mends a damaged catalogue.
+            return
         texts = {text for query in queries for text in _names_in(connection, query)["text"]}
+        values = params.values() if isinstance(params, Mapping) else params or ()
+        texts |= {value for value in values if isinstance(value, str)}
         datasets = [stored[name] for name in stored if name in texts] or list(stored.values())
         warn_if_mixed_up(datasets)
         having(datasets, *needs)

@@ -50,8 +50,11 @@ def writing(
 
 def upgrade(path: Path) -> None:
     """Bring a catalogue to the current format and restore its views, in one transaction."""
+    from ringdb.catalogue.caveats import warn_if_mixed_up
+    from ringdb.catalogue.datasets import choose_datasets
+
     with new_connection() as connection, holding(connection, path, write=True, restore=True):
-        pass
+        warn_if_mixed_up(choose_datasets(connection))
 
 
 @contextmanager
@@ -168,7 +171,9 @@ def create_if_missing(path: Path) -> None:
                 create(connection.execute("USE new"))
                 connection.execute("CHECKPOINT")
             _publish(draft, target)
-    except (OSError, duckdb.Error) as error:
+    except (OSError, RuntimeError, duckdb.Error) as error:
+        if is_interruption(error):
+            raise KeyboardInterrupt from None
         require_locks(path, error)
         cause = error.strerror if isinstance(error, OSError) else error
         raise RingdbError(f"Could not create {path}: {cause}. Choose another place with --db.") from error

@@ -13,6 +13,7 @@ from duckdb import DuckDBPyRelation
 from ringdb.catalogue.files import Sink, in_little_memory
 from ringdb.catalogue.functions import Functions, with_smiles
 from ringdb.catalogue.interrupting import interruptibly
+from ringdb.catalogue.needs import warn_about
 from ringdb.catalogue.opening import create_if_missing, holding, new_connection
 from ringdb.catalogue.property_names import properties_asked, warn_of_unknown_properties
 from ringdb.catalogue.read_only import only_temporary_changes, refusal, require_read_only
@@ -45,10 +46,12 @@ class Session:
         *,
         tables: Mapping[str, Any] | None = None,
         into: Sink | None = None,
+        caveats: bool = True,
     ) -> DuckDBPyRelation:
         """The rows of the last statement, in memory. `params` are bound to that statement.
 
-        The script can read `tables` by their names. With `into`, the rows stream there instead.
+        The script can read `tables` by their names. With `into`, the rows stream there instead. With
+        `caveats`, it warns of the datasets that lack what it reads.
         """
         try:
             statements, params = self._statements(script), with_smiles(params)
@@ -63,6 +66,8 @@ class Session:
                 stack.enter_context(holding(self._connection, self._path, write=self._write, own_first=True))
                 self._functions.read_spellings(script)
                 rows = interruptibly(self._connection, lambda: self._execute(statements, params, into))
+                if caveats:
+                    warn_about(self._connection, statements, params)
                 if "properties" in script.lower():
                     asked = [key for statement in statements[:-1] for key in properties_asked(statement)]
                     asked += properties_asked(statements[-1], params)

@@ -14,7 +14,9 @@ from ringdb.errors import RingdbError, RingdbWarning, UsageError
 
 _SIGNALLED = 128
 """Plus the number of the signal, the status of a command that was stopped."""
-_WORKING = frozenset(["load", "merge", "drop", "upgrade", "check", "export", "plot", "report"])
+_WORKING = frozenset(
+    ["load", "rename", "tag", "drop", "merge", "compact", "upgrade", "check", "export", "plot", "report"]
+)
 """The commands whose result is a file or a status. What they print is only a message."""
 
 

@@ -14,7 +14,7 @@ _MODULES = {
     "sql": "sql",
     **dict.fromkeys(("query", "count", "compare"), "ask"),
     **dict.fromkeys(("show", "plot", "report", "export"), "see"),
-    **dict.fromkeys(("list", "drop", "merge", "check", "upgrade"), "upkeep"),
+    **dict.fromkeys(("list", "rename", "tag", "drop", "merge", "compact", "check", "upgrade"), "upkeep"),
 }
 """Each command and its module, in which it is the function of that name (`list_` for `list`)."""
 

@@ -23,6 +23,7 @@ def load(
 
     Each file is a dataset named after it. A record that cannot be read goes to the table `rejects`.
     The same command again resumes an interrupted load, or adds the frames that a trajectory has gained.
+    With more options, such as --king 12, it adds their results.
 
     Example: ringdb load run.dump.gz --types 1=C,2=H --cutoff 1.98 --tag T=4000
     """

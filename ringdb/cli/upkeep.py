@@ -1,5 +1,6 @@
-"""`ringdb list`, `drop`, `merge`, `check` and `upgrade`."""
+"""The commands that look after a catalogue and its datasets."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -12,11 +13,56 @@ from ringdb.errors import RingdbError
 
 
 def list_(db: Db = None, format: Format = None, output: Output = None, raw: Raw = False) -> None:
-    """List the datasets, and whether each is complete.
+    """List the datasets, the results that each has, and whether it is complete.
 
     Example: ringdb list --format json
     """
     emit(Upkeep(db).list(), format, output, raw)
+
+
+def rename(
+    old: Annotated[str, typer.Argument(metavar="OLD", help="The dataset.")],
+    new: Annotated[str, typer.Argument(metavar="NEW", help="A name that no dataset has.")],
+    db: Db = None,
+) -> None:
+    """Give a dataset another name.
+
+    It still resumes and grows, if its load is given the new name.
+
+    Example: ringdb rename dump 4000K
+    """
+    Upkeep(db).rename(old, new)
+    say(f"Renamed {old} to {new}. To resume or extend it, load with --name {shlex.quote(new)}.")
+
+
+def tag(
+    dataset: Annotated[str, typer.Argument(metavar="DATASET", help="The dataset.")],
+    tags: Annotated[
+        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="The tags to set.")
+    ] = None,
+    remove: Annotated[
+        list[str] | None, typer.Option("--remove", metavar="KEY", help="Remove this tag. May repeat.")
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Set or remove the tags of a dataset, and print those that it has.
+
+    Example: ringdb tag C10H8 T=4000 H=8 --remove trial
+    """
+    now = Upkeep(db).tag(dataset, tags, remove=remove or ())
+    say(f"{dataset} has {' '.join(['the tags', *map('='.join, now.items())]) if now else 'no tags'}.")
+
+
+def compact(db: Db = None) -> None:
+    """Give back the room of dropped and replaced datasets.
+
+    Your own tables and views stay. It needs room for a copy. If it is interrupted, the file stays as it was.
+
+    Example: ringdb compact
+    """
+    catalogue = Upkeep(db)
+    before, after = (f"{size / 1e6:,.1f} MB" for size in catalogue.compact())
+    say(f"{catalogue.path} takes {after}{f', and took {before}' if before != after else ', as before'}.")
 
 
 def drop(

@@ -111,7 +111,8 @@ def frames(path: Path, dataset: str | None, output: Path, *, structure: int | st
     """One frame, or all. The catalogue is held only while a few are read, so that a load can go on."""
     with reading(path) as connection:
         [chosen] = choose_datasets(connection, [_only_dataset(connection, dataset)])
-        chosen.require("atoms", "bonds")
+        chosen.require("atoms")
+        warn_if_unsound([chosen])
         number = find_structure(connection, chosen.name, structure)
         spans = _spans(connection, chosen.name, number, sys.maxsize if structure is None else number)
         types = (

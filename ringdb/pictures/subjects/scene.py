@@ -11,6 +11,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.labels import labels
+from ringdb.catalogue.caveats import warn_if_mixed_up
 from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.errors import RingdbError, UsageError
 from ringdb.pictures.subjects.graph import Molecule, RingGraph
@@ -136,6 +137,7 @@ def read_scene(
     """One structure, given by its number or its title. None is the first. `needs` are tables it must have."""
     [chosen] = choose_datasets(connection, [dataset])
     chosen.require(*needs)
+    warn_if_mixed_up([chosen])
     number = find_structure(connection, dataset, structure)
     return read_scenes(connection, chosen, number, number)[0]
 

@@ -13,8 +13,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
 
-import numpy as np
-
 from ringdb.errors import RingdbError
 from ringdb.options import Limits, LoadOptions
 from ringdb.readers.atom_table import id_order
@@ -27,7 +25,7 @@ from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure
 
 _Cutter = Callable[[Reading], Iterator[Frame]]
-_Decoder = Callable[[bytes, str, int], Decoded | tuple[np.ndarray, np.ndarray | None]]
+_Decoder = Callable[[bytes, str, int], Decoded]
 
 
 def _read(cutter: _Cutter, decode: _Decoder, source: Input, options: LoadOptions) -> Reader:
@@ -51,8 +49,9 @@ def _records(source: Input, cutter: _Cutter, n_atoms: int, limits: Limits) -> It
 
 
 def _parse(decode: _Decoder, topology: Topology, naming: Naming, record: Record) -> Structure:
-    decoded = decode(record.data.content, record.data.suffix, len(topology.structure.elements))
-    positions, cell, origin = Decoded(*decoded)
+    positions, cell, origin = decode(
+        record.data.content, record.data.suffix, len(topology.structure.elements)
+    )
     if record.data.ids is not None:
         positions = positions[id_order(record.data.ids)]
     atoms = topology.structure

@@ -19,13 +19,14 @@ from typing import IO, Any, cast
 import numpy as np
 
 from ringdb.errors import BadRecord
+from ringdb.readers.simulations.binary_frames import Decoded
 
 _SIZE = struct.Struct("<Q")
 """Each message starts with its size. A request is a path, and its answer the cell and the positions."""
 _one_at_a_time = threading.Lock()
 
 
-def decode(content: bytes, suffix: str, n_atoms: int) -> tuple[np.ndarray, np.ndarray | None]:
+def decode(content: bytes, suffix: str, n_atoms: int) -> Decoded:
     """The positions and the cell, in Å, of the last frame of a small file."""
     with _one_at_a_time, tempfile.TemporaryDirectory(prefix="ringdb-") as folder:
         path = Path(folder) / f"frame{suffix}"
@@ -35,7 +36,7 @@ def decode(content: bytes, suffix: str, n_atoms: int) -> tuple[np.ndarray, np.nd
     if len(answer) != 24 * (3 + n_atoms):
         raise BadRecord("the frame is damaged: chemfiles cannot decode it")
     cell, positions = np.split(np.frombuffer(answer).reshape(-1, 3), [3])
-    return positions, cell if cell.any() else None
+    return Decoded(positions, cell if cell.any() else None)
 
 
 def _ask(path: Path) -> bytes:

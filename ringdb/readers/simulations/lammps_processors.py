@@ -92,10 +92,9 @@ def _whole(parts: list[Source], before: str, after: str) -> Source:
     name = dataset_name(
         Path(before.rstrip("._-") + after if before[-1:] not in "/" else before + "dump" + after)
     )
-    first = parts[0]
-    return replace(
-        first, label=label, name=name, records=partial(_records, parts), parse=partial(_parse, first.parse)
-    )
+    records, parse = partial(_records, parts), partial(_parse, parts[0].parse)
+    files = tuple(file for part in parts for file in part.files)
+    return replace(parts[0], label=label, name=name, records=records, parse=parse, files=files)
 
 
 def _records(parts: list[Source]) -> Iterator[Record]:
