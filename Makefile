@@ -31,8 +31,8 @@ test: .venv/.installed-dev
 
 # Numba checks no bounds unless told to, and its cache does not know the difference.
 test-bounds: .venv/.installed-dev
-	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/boundscheck $(BIN)/pytest -q tests/engine tests/cages tests/definitions \
-		tests/supercell tests/bonding tests/readers/test_plain_smiles.py tests/shapes tests/stored
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/boundscheck $(BIN)/pytest -q tests/engine tests/api tests/results \
+		tests/supercell tests/bonding tests/readers/molecules/test_plain_smiles.py tests/shapes
 
 $(LOWEST)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)

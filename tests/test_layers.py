@@ -3,6 +3,8 @@
 import ast
 from pathlib import Path
 
+import networkx as nx
+
 import ringdb
 
 LAYERS = [
@@ -54,3 +56,34 @@ def test_the_engine_knows_no_files_chemistry_or_sql():
         "pyarrow",
         "typer",
     }
+
+
+def run_imports(node):
+    """The import statements that can run, in functions too. Those for type checkers cannot."""
+    if isinstance(node, ast.ImportFrom | ast.Import):
+        yield node
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from run_imports(child)
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    root = Path(ringdb.__file__).parents[1]
+    modules = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (root / "ringdb").rglob("*.py")
+    }
+    graph = nx.DiGraph()
+    for module, path in modules.items():
+        for node in run_imports(ast.parse(path.read_text())):
+            parent = getattr(node, "module", None)
+            for name in (f"{parent}.{alias.name}" if parent else alias.name for alias in node.names):
+                graph.add_edge(module, name if name in modules or not parent else parent)
+    assert graph.has_edge("ringdb.inspection.findings", "ringdb.inspection.drawing")  # inside a function
+    assert [sorted(part) for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_the_folders_of_the_tests_are_those_of_the_package():
+    tests, package = Path(__file__).parent, Path(ringdb.__file__).parent
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert {str(folder) for folder in folders if not (package / folder).is_dir()} == {"manual"}

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ringdb.engine.cages import COMPLETE, cage_edges, find_cages
+from ringdb.engine.cages.finding import COMPLETE, cage_edges, find_cages
+from ringdb.engine.classes.skeletons import skeleton_nodes
 from ringdb.engine.cycles import Cycles
-from ringdb.engine.skeletons import skeleton_nodes
 from ringdb.errors import RingdbWarning
 from ringdb.shapes.cages import symbols_of
 

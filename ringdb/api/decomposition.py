@@ -12,15 +12,15 @@ from ringdb.api.display import Displayed
 from ringdb.api.given_rings import GivenRings, Ring, as_ring, ragged, shared_paths
 from ringdb.api.graph_input import GraphInput, graph_input, seed_of, whole_number
 from ringdb.api.ring_classes import Family, PiClass, Polyhedron, SliClass
+from ringdb.engine.classes.families import count_rings
+from ringdb.engine.classes.pi_classes import Classes
+from ringdb.engine.classes.sampling import n_steps
+from ringdb.engine.classes.single_paths import Basis
+from ringdb.engine.classes.skeletons import skeleton_nodes
 from ringdb.engine.compiled import Budget
 from ringdb.engine.cycles import Cycles
-from ringdb.engine.families import count_rings
-from ringdb.engine.path_rings import PathRings
-from ringdb.engine.pi_classes import Classes
+from ringdb.engine.paths.rings import PathRings
 from ringdb.engine.ragged import Ragged, grouped, owners_of, ranges
-from ringdb.engine.sampling import n_steps
-from ringdb.engine.single_paths import Basis
-from ringdb.engine.skeletons import skeleton_nodes
 from ringdb.errors import UsageError
 from ringdb.options import Limits
 

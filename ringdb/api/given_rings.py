@@ -7,8 +7,8 @@ from itertools import chain, combinations
 import numpy as np
 
 from ringdb.api.graph_input import GraphInput
+from ringdb.engine.classes.dependencies import dependencies
 from ringdb.engine.compiled import Budget
-from ringdb.engine.dependencies import dependencies
 from ringdb.engine.ragged import Ragged, joined, offsets_of
 from ringdb.errors import UsageError
 

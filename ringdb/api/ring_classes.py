@@ -12,11 +12,11 @@ import numpy as np
 
 from ringdb.api.given_rings import Ring
 from ringdb.api.graph_input import seed_of
-from ringdb.engine.dependencies import dependencies
-from ringdb.engine.families import each_ring, sample_rings
-from ringdb.engine.polyhedra import COMPLETE
+from ringdb.engine.classes.dependencies import dependencies
+from ringdb.engine.classes.families import each_ring, sample_rings
+from ringdb.engine.classes.polyhedra import COMPLETE
+from ringdb.engine.classes.sampling import is_uniform
 from ringdb.engine.ragged import Ragged
-from ringdb.engine.sampling import is_uniform
 
 if TYPE_CHECKING:
     from ringdb.api.decomposition import Decomposition

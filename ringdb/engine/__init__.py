@@ -1,5 +1,4 @@
-"""A graph in; classes, polyhedra, bases and dual graphs out. No files, chemistry or SQL.
+"""A graph in; classes, polyhedra, bases, dual graphs and cages out. No files, chemistry or SQL.
 
-`cycles.Cycles` is the way in. Each other module holds one idea of Ruth and Cameron, arXiv:2511.09732,
-"the paper" in these docstrings.
+`cycles.Cycles` is the way in to `classes`, on which `cages` builds. `paths` needs neither.
 """

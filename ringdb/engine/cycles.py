@@ -1,21 +1,22 @@
 """The decomposition of one graph, or of a batch of structures laid side by side in one."""
 
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
-from ringdb.engine import families, sampling, skeletons
 from ringdb.engine.allowance import Allowance
+from ringdb.engine.classes import families, sampling, skeletons
+from ringdb.engine.classes.counting import BaseCounts, count_bases
+from ringdb.engine.classes.dual import DualEdges, dual_edges
+from ringdb.engine.classes.pi_classes import group_classes
+from ringdb.engine.classes.polyhedra import Polyhedra, find_polyhedra
+from ringdb.engine.classes.relevant import find_relevant
+from ringdb.engine.classes.single_paths import Basis, with_single_paths
+from ringdb.engine.classes.surfaces import Surfaces
 from ringdb.engine.compiled import derive_keys
-from ringdb.engine.counting import BaseCounts, count_bases
-from ringdb.engine.dual import DualEdges, dual_edges
 from ringdb.engine.graph import check_simple, packed
-from ringdb.engine.pi_classes import group_classes
-from ringdb.engine.polyhedra import Polyhedra, find_polyhedra
 from ringdb.engine.ragged import Ragged, lengths_of, ranks_of
-from ringdb.engine.relevant import find_relevant
-from ringdb.engine.single_paths import Basis, with_single_paths
-from ringdb.engine.surfaces import Surfaces
+from ringdb.engine.sharing import shared
 from ringdb.engine.systems import ring_systems
 
 _NO_LIMIT = 2**30
@@ -63,27 +64,32 @@ class Cycles:
         """Rings of arcs as rings of atoms."""
         return rings.mapped(self.systems.graph.tails).mapped(self.systems.atoms)
 
-    @cached_property
+    @property
+    @shared
     def wraps(self) -> np.ndarray:
         """For each sli class, whether any of its rings runs through the box."""
         offsets, arcs = self.classes.families
         by_family = skeletons.wrapping(self.systems, Ragged(offsets, arcs >> 1))
         return np.logical_or.reduceat(by_family, self.classes.family_offsets[:-1])
 
-    @cached_property
+    @property
+    @shared
     def _lightest(self) -> tuple[Ragged, np.ndarray]:
         return families.lightest_rings(self.systems, self.classes)
 
-    @cached_property
+    @property
+    @shared
     def members(self) -> Ragged:
         """The atoms of one ring of each sli class."""
         return self.atoms_of(self._lightest[0])
 
-    @cached_property
+    @property
+    @shared
     def base_counts(self) -> BaseCounts:
         return count_bases(self.classes, self.ring_counts)
 
-    @cached_property
+    @property
+    @shared
     def essential(self) -> np.ndarray:
         """For each sli class, whether it is one ring that every basis has."""
         return (self.ring_counts.values == 1) & (self.classes.n_independent == 0)[self.classes.pi_of_sli]
@@ -92,13 +98,15 @@ class Cycles:
         """The edges of the skeleton of each list of sli classes."""
         return skeletons.skeleton_edges(self.systems, self.classes, slis)
 
-    @cached_property
+    @property
+    @shared
     def surfaces(self) -> Surfaces:
         """What a periodic box adds to the relations among the rings."""
         counts, new_budget = self.ring_counts.values, partial(Allowance, *self._budget_terms)
         return Surfaces(self.systems, self.classes, self.wraps, counts, self.max_ring, new_budget)
 
-    @cached_property
+    @property
+    @shared
     def _sifted(self) -> tuple[Polyhedra, np.ndarray]:
         residues, dimensions = self.surfaces.residues()
         found = find_polyhedra(self.classes, residues, dimensions, self.max_faces, self._new_budget())

@@ -14,9 +14,9 @@ from ringdb.engine.threads import spread
 from ringdb.options import LoadOptions
 from ringdb.options.stored import as_stored
 from ringdb.results import RESULTS, results_of_load
-from ringdb.results.union import Union
+from ringdb.results.bundle import Bundle
 from ringdb.structures import Description, Guests, Network, Structure
-from ringdb.supercell.choosing import Box, choose, settle
+from ringdb.supercell.choosing import Supercell, choose, settle
 
 _SHAPES = pa.schema(
     {"shape": "string", "key": "string", "name": "string", "n_atoms": "int32", "n_bonds": "int32"}
@@ -30,30 +30,32 @@ def make_rows(
 
     Each periodic cell is repeated as often as it needs.
     """
-    boxes = [Box(network, options, position) for network, position in zip(networks, positions, strict=True)]
+    boxes = [
+        Supercell(network, options, position) for network, position in zip(networks, positions, strict=True)
+    ]
     if options.wrapping_rings:
-        choose(boxes, partial(_union, replace(options, wrapping_rings=False)))
+        choose(boxes, partial(_bundle, replace(options, wrapping_rings=False)))
     parts = defaultdict(list)
-    for group, union in settle(boxes, partial(_union, options)):
-        union.verdicts = [box.verdict for box in group]
-        for name, rows in _rows(union).items():
+    for group, bundle in settle(boxes, partial(_bundle, options)):
+        bundle.verdicts = [box.verdict for box in group]
+        for name, rows in _rows(bundle).items():
             parts[name].append(rows)
     return {name: pa.concat_tables(tables, promote_options="permissive") for name, tables in parts.items()}
 
 
-def _union(options: LoadOptions, boxes: Sequence[Box]) -> Union:
+def _bundle(options: LoadOptions, boxes: Sequence[Supercell]) -> Bundle:
     networks, positions = [box.network for box in boxes], [box.position for box in boxes]
-    return Union(networks, positions, options, results_of_load(as_stored(options)))
+    return Bundle(networks, positions, options, results_of_load(as_stored(options)))
 
 
-def _rows(union: Union) -> dict[str, pa.Table]:
+def _rows(bundle: Bundle) -> dict[str, pa.Table]:
     tables: dict[str, pa.Table] = {}
     # The last of the list have searches of their own, so they start first.
-    makers = [maker for name in union.results if (maker := RESULTS[name].rows)]
-    for made in spread(lambda maker: maker(union), makers[::-1])[::-1]:
+    makers = [maker for name in bundle.results if (maker := RESULTS[name].rows)]
+    for made in spread(lambda maker: maker(bundle), makers[::-1])[::-1]:
         for name, rows in made.items():
             tables[name] = _widened(tables[name], rows) if name in tables else rows
-    shapes = [[shape[k] for shape in union.met.values()] for k in range(len(_SHAPES))]
+    shapes = [[shape[k] for shape in bundle.met.values()] for k in range(len(_SHAPES))]
     return tables | {"shapes": pa.table(shapes, schema=_SHAPES)}
 
 

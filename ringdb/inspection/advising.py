@@ -13,8 +13,9 @@ from ringdb.inspection import cutoffs
 from ringdb.inspection.choosing import Choice, choose, unnamed_types
 from ringdb.inspection.commands import commands
 from ringdb.inspection.describing import describe, pair_rows
+from ringdb.inspection.facts import Group
 from ringdb.inspection.files import File, examine
-from ringdb.inspection.findings import Group, Inspection
+from ringdb.inspection.findings import Inspection
 from ringdb.inspection.inputs import Item, listed, some_of, spaced
 from ringdb.inspection.sampling import first_structure
 from ringdb.options import LoadOptions

@@ -8,8 +8,8 @@ from ase.geometry.cell import cell_to_cellpar
 from ringdb.bonding.box import choose_box
 from ringdb.errors import RingdbError
 from ringdb.inspection.distributions import Distributions, kinds_of
+from ringdb.inspection.facts import FileFacts, PairFacts
 from ringdb.inspection.files import File
-from ringdb.inspection.findings import FileFacts, PairFacts
 from ringdb.structures import Structure
 
 

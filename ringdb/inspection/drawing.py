@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ringdb.inspection.distributions import RADII
-from ringdb.inspection.findings import Group, PairFacts, pair_name
+from ringdb.inspection.facts import Group, PairFacts, pair_name
 from ringdb.pictures.colours import BLUE, VERMILION
 from ringdb.pictures.style import Drawing, house_style, notice
 

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ringdb.errors import RingdbError
-from ringdb.options import LoadOptions
-from ringdb.readers.streams import Input
 from ringdb.structures import Kind, Record, Structure
 
 HEAD = 1 << 16
@@ -26,7 +24,10 @@ class Format:
     kind: Kind
     sniff: Callable[[bytes], bool]
     """Whether the first bytes of an input, which may end within a line, are surely in this format."""
-    read: Callable[[Input, LoadOptions], Reader]
+    read: Callable[..., Reader]
+    """Takes the `Input` and the `LoadOptions`."""
+    borrows: bool = False
+    """Whether `read` also takes the `Topology` of --topology, or None."""
 
 
 class Unrecognised(RingdbError):

@@ -3,7 +3,8 @@
 import itertools
 import os
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,10 @@ from ringdb.readers.format import Unrecognised
 from ringdb.readers.molecules.data_frames import frame_source, is_data_frame
 from ringdb.readers.molecules.table_layout import holds_smiles
 from ringdb.readers.objects import is_object, object_source
+from ringdb.readers.simulations import lammps_data
+from ringdb.readers.simulations.cp2k_cell import with_cells
+from ringdb.readers.simulations.lammps_processors import joined
+from ringdb.readers.simulations.topology import Topology
 from ringdb.readers.streams import Input
 from ringdb.structures import Record, Source, Structure
 
@@ -49,10 +54,8 @@ def open_sources(inputs: Any, options: LoadOptions, *, tolerant: bool = False) -
         )
     if paths.count("-") > 1:
         raise UsageError("standard input (-) can be read only once")
-    # Late, since the readers of simulations open their --topology through this module.
-    from ringdb.readers.simulations.lammps_processors import joined
-
-    sources = [source for path in paths for source in _open_path(path, options)]
+    attempt = partial(_attempt, options=options, topology=cache(partial(_read_topology, options)))
+    sources = [source for path in paths for source in _open_path(path, attempt)]
     for source in sources:
         if source.failure and not tolerant:
             raise source.failure
@@ -71,23 +74,23 @@ def _is_path(item: object) -> bool:
     return isinstance(item, str | os.PathLike)
 
 
-def _open_path(given: str | os.PathLike[str], options: LoadOptions) -> list[Source]:
+def _open_path(given: str | os.PathLike[str], attempt: Callable[[Input], Source]) -> list[Source]:
     if os.fspath(given) == "-":
-        return [_attempt(Input(None), options)]
+        return [attempt(Input(None))]
     path = expanded(given)
     try:
         if path.is_dir():
-            return _open_folder(path, options)
+            return _open_folder(path, attempt)
         path.stat()
     except OSError as error:
         return [_failed(Input(path), RingdbError(f"cannot read {given}: {error.strerror}"))]
-    return [_attempt(Input(path), options)]
+    return [attempt(Input(path))]
 
 
-def _open_folder(folder: Path, options: LoadOptions) -> list[Source]:
+def _open_folder(folder: Path, attempt: Callable[[Input], Source]) -> list[Source]:
     sources, skipped = [], []
     for path in sorted(folder.iterdir(), key=natural_order):
-        source = None if path.name.startswith(".") or not path.is_file() else _attempt(Input(path), options)
+        source = None if path.name.startswith(".") or not path.is_file() else attempt(Input(path))
         if source is None or isinstance(source.failure, Unrecognised):
             skipped.append(path.name)
         else:
@@ -99,15 +102,15 @@ def _open_folder(folder: Path, options: LoadOptions) -> list[Source]:
     return sources or [_failed(Input(folder), failure)]
 
 
-def _attempt(source: Input, options: LoadOptions) -> Source:
+def _attempt(source: Input, options: LoadOptions, topology: Callable[[], Topology | None]) -> Source:
     try:
-        return _open(source, options)
+        return _open(source, options, topology)
     except UsageError:
         raise
     except RingdbError as error:
         if source.is_hasty:  # A slow pipe may not have given enough to go by.
             source.be_patient()
-            return _attempt(source, options)
+            return _attempt(source, options, topology)
         return _failed(source, error)
 
 
@@ -123,16 +126,14 @@ def natural_order(path: Path) -> tuple[list[str], str]:
     return ["".join(run).zfill(20 * digits) for digits, run in runs], path.name
 
 
-def _open(source: Input, options: LoadOptions) -> Source:
+def _open(source: Input, options: LoadOptions, topology: Callable[[], Topology | None]) -> Source:
     format = named_format(options.format) if options.format else detect(source)
     try:
-        records, parse = format.read(source, options)
+        records, parse = format.read(source, options, *[topology()] if format.borrows else [])
     except BadRecord as error:
         raise RingdbError(f"cannot read {source.label}: {error}") from None
     header, column = getattr(parse, "header", b""), getattr(parse, "column", None)
     if isinstance(options.cell, str) and format.kind == "frames":
-        from ringdb.readers.simulations.cp2k_cell import with_cells
-
         records, parse = with_cells((records, parse), source, options.cell, options)
     return Source(
         label=source.label,
@@ -166,3 +167,22 @@ def _parse(parse: Any, record: Record) -> Structure:
     except BadRecord as error:
         text = excerpt(record.raw) if error.text is None and record.line else error.text
         raise BadRecord(error.reason, error.line or record.line, text) from None
+
+
+def _read_topology(options: LoadOptions) -> Topology | None:
+    """The first structure in the file of --topology, which may have any format that names its atoms."""
+    if options.topology is None:
+        return None
+    options_of_file = replace(options, topology=None, format=None, cell=None)
+    source, *others = open_sources(options.topology, options_of_file)
+    if others:
+        raise RingdbError(f"--topology takes one file, and {options.topology} holds several")
+    try:
+        for record in itertools.islice(source.records(), 1):
+            if source.format == lammps_data.FORMAT.name and isinstance(record.data, bytes):
+                return Topology(*lammps_data.parse_with_types(source.label, options_of_file, record))
+            structure = source.parse(record)
+            return Topology(structure.with_sites or structure, {})
+    except BadRecord as error:
+        raise RingdbError(f"cannot read --topology {source.label}: {error}") from None
+    raise RingdbError(f"--topology {source.label} holds no atoms")

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from duckdb import DuckDBPyConnection
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 RINGS = table(
     "rings",
@@ -69,34 +69,34 @@ _SAMPLED = View(
 )
 
 
-def _rows(union: Union) -> dict[str, pa.Table]:
+def _rows(bundle: Bundle) -> dict[str, pa.Table]:
     import numpy as np
 
+    from ringdb.engine.classes.single_paths import differing
     from ringdb.engine.ragged import ranks_of
-    from ringdb.engine.single_paths import differing
     from ringdb.results import arrays
 
-    sampled = union.sampled
-    basis, (ring_a, ring_b, paths) = union.dual_graph
-    owners, replaced = union.sli_owners[basis.slis], differing(basis.rings, sampled.rings)
+    sampled = bundle.sampled
+    basis, (ring_a, ring_b, paths) = bundle.dual_graph
+    owners, replaced = bundle.sli_owners[basis.slis], differing(basis.rings, sampled.rings)
     ring_ids, originals = ranks_of(owners), sampled.rings.take(np.flatnonzero(replaced))
     return {
-        "rings": union.table(
+        "rings": bundle.table(
             owners,
             ring_id=ring_ids,
-            sli_id=union.sli_ids[basis.slis],
-            size=union.sli_sizes[basis.slis],
-            atoms=union.atom_lists(basis.rings),
+            sli_id=bundle.sli_ids[basis.slis],
+            size=bundle.sli_sizes[basis.slis],
+            atoms=bundle.atom_lists(basis.rings),
             sampled_atoms=arrays.lists(
-                arrays.spread(originals, replaced), union.ids[originals.values], ~replaced
+                arrays.spread(originals, replaced), bundle.ids[originals.values], ~replaced
             ),
         ),
-        "dual_edges": union.table(
+        "dual_edges": bundle.table(
             owners[ring_a],
             ring_a=ring_ids[ring_a],
             ring_b=ring_ids[ring_b],
             length=(paths.lengths - 1).astype(np.int32),
-            atoms=union.atom_lists(paths),
+            atoms=bundle.atom_lists(paths),
         ),
     }
 

@@ -26,7 +26,7 @@ from ringdb.text import counted
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 CLOSED_CAGES = table(
     "closed_cages",
@@ -93,10 +93,10 @@ _VIEWS = (
 )
 
 
-def _rows(union: Union) -> dict[str, pa.Table]:
+def _rows(bundle: Bundle) -> dict[str, pa.Table]:
     from ringdb.results.cage_rows import cage_rows
 
-    return cage_rows(union)
+    return cage_rows(bundle)
 
 
 def _notes(ask: Ask, options: Options) -> Iterator[str | Warning]:
@@ -195,5 +195,5 @@ GUESTS_RESULT = Result(
     needs=("cages",),
     options=("guests",),
     wanted=lambda options: bool(options["guests"]) and RESULT.wanted(options),
-    rows=lambda union: {},  # They are a column of the cages.
+    rows=lambda bundle: {},  # They are a column of the cages.
 )

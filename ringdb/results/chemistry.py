@@ -16,7 +16,7 @@ from ringdb.text import counted
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 CHEM_RING_SYSTEMS = table(
     "chem_ring_systems",
@@ -31,7 +31,7 @@ CHEM_RING_SYSTEMS = table(
 )
 
 
-def _rows(union: Union) -> dict[str, pa.Table]:
+def _rows(bundle: Bundle) -> dict[str, pa.Table]:
     import numpy as np
     import pyarrow as pa
     from rdkit.Chem.rdMolDescriptors import CalcNumAromaticRings
@@ -41,12 +41,12 @@ def _rows(union: Union) -> dict[str, pa.Table]:
     from ringdb.chemistry.scaffolds import murcko
     from ringdb.results import arrays
 
-    n = len(union.networks)
+    n = len(bundle.networks)
     scaffolds: list[str | None] = [None] * n
     n_aromatic: list[int | None] = [None] * n
     cyclic, outlines = [], []
     # One molecule at a time: a batch of them is far larger than the processor's cache.
-    for k, network in enumerate(union.networks):
+    for k, network in enumerate(bundle.networks):
         given = network.description.molecule
         if (mol := sanitised_smiles(given) if isinstance(given, str) else given) is not None:
             scaffolds[k], n_aromatic[k] = murcko(mol), CalcNumAromaticRings(mol)
@@ -55,12 +55,12 @@ def _rows(union: Union) -> dict[str, pa.Table]:
                 outlines.append(outline_of(mol))
     owners, atoms, spellings = find_ring_systems(outlines)
     return {
-        "structures": union.table(
+        "structures": bundle.table(
             np.arange(n),
             murcko=pa.array(scaffolds, pa.string()),
             n_aromatic_rings=pa.array(n_aromatic, pa.int32()),
         ),
-        "chem_ring_systems": union.table(
+        "chem_ring_systems": bundle.table(
             np.array(cyclic, np.int64)[owners],
             smiles=pa.array([each.smiles for each in spellings], pa.string()),
             inchikey=pa.array([each.inchikey for each in spellings], pa.string()),

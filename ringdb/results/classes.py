@@ -17,7 +17,7 @@ from ringdb.results.rules import KEY, dangling, miscounted, not_simple, steps, u
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 PI_CLASSES = table(
     "pi_classes",
@@ -62,26 +62,26 @@ _COUNTED = Macro(
 )
 
 
-def _pi_classes(union: Union) -> pa.Table:
+def _pi_classes(bundle: Bundle) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
-    from ringdb.engine.polyhedra import COMPLETE
+    from ringdb.engine.classes.polyhedra import COMPLETE
+    from ringdb.engine.classes.sampling import is_uniform
     from ringdb.engine.ragged import ranges
-    from ringdb.engine.sampling import is_uniform
     from ringdb.results import arrays
 
-    classes, searched = union.classes, union.cycles.polyhedra.searched_faces
+    classes, searched = bundle.classes, bundle.cycles.polyhedra.searched_faces
     with np.errstate(over="ignore"):
-        n_rings = np.add.reduceat(union.cycles.ring_counts.values, classes.pi_offsets[:-1])
-    shapes = union.shapes(union.cycles.skeletons(ranges(classes.pi_offsets)), n_rings == 1)
-    n_bases = union.cycles.base_counts.n_bases
-    return union.table(
-        union.pi_owners,
-        pi_id=union.pi_ids,
-        system_id=union.system_ids[classes.systems],
+        n_rings = np.add.reduceat(bundle.cycles.ring_counts.values, classes.pi_offsets[:-1])
+    shapes = bundle.shapes(bundle.cycles.skeletons(ranges(classes.pi_offsets)), n_rings == 1)
+    n_bases = bundle.cycles.base_counts.n_bases
+    return bundle.table(
+        bundle.pi_owners,
+        pi_id=bundle.pi_ids,
+        system_id=bundle.system_ids[classes.systems],
         size=classes.sizes,
-        rank=union.ranks,
+        rank=bundle.ranks,
         n_sli=classes.n_sli,
         n_rings=n_rings,
         n_independent=classes.n_independent,
@@ -93,33 +93,33 @@ def _pi_classes(union: Union) -> pa.Table:
     )
 
 
-def _sli_classes(union: Union) -> pa.Table:
+def _sli_classes(bundle: Bundle) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
     from ringdb.engine.ragged import Ragged
     from ringdb.results import arrays
 
-    counts, p_basis = union.cycles.ring_counts, union.cycles.base_counts.p_basis
+    counts, p_basis = bundle.cycles.ring_counts, bundle.cycles.base_counts.p_basis
     several, uncounted = counts.values > 1, np.isnan(p_basis)
-    edges = union.cycles.skeletons(Ragged.singletons(np.flatnonzero(several)))
-    ends = np.sort(union.ids[union.bonds[union.systems.bonds[edges.values]]], axis=1)
+    edges = bundle.cycles.skeletons(Ragged.singletons(np.flatnonzero(several)))
+    ends = np.sort(bundle.ids[bundle.bonds[bundle.systems.bonds[edges.values]]], axis=1)
     distinct, which = np.unique(counts.values, return_inverse=True)
     texts = [f"{count:.0f}" for count in distinct.tolist()]
     which[list(counts.huge)] = len(texts) + np.arange(len(counts.huge))
     texts += [f"{Decimal(count):f}" for count in counts.huge.values()]  # str() stops at 4,300 digits
-    unknown = np.array([network.shifts_unknown for network in union.networks])
-    return union.table(
-        union.sli_owners,
-        sli_id=union.sli_ids,
-        pi_id=union.pi_ids[union.pi_of_sli],
-        size=union.sli_sizes,
+    unknown = np.array([network.shifts_unknown for network in bundle.networks])
+    return bundle.table(
+        bundle.sli_owners,
+        sli_id=bundle.sli_ids,
+        pi_id=bundle.pi_ids[bundle.pi_of_sli],
+        size=bundle.sli_sizes,
         n_rings=counts.values,
         n_rings_exact=pa.array(texts, pa.string()).take(which),
         p_basis=pa.array(p_basis, mask=uncounted),
-        essential=pa.array(union.cycles.essential, mask=uncounted),
-        wraps=pa.array(union.cycles.wraps, mask=unknown[union.sli_owners]),
-        atoms=union.atom_lists(union.cycles.members),
+        essential=pa.array(bundle.cycles.essential, mask=uncounted),
+        wraps=pa.array(bundle.cycles.wraps, mask=unknown[bundle.sli_owners]),
+        atoms=bundle.atom_lists(bundle.cycles.members),
         member_bonds=arrays.lists(arrays.spread(edges, several), arrays.tuples(ends), ~several),
     )
 
@@ -129,7 +129,7 @@ PI_RESULT = Result(
     what="pi classes",
     advice="without --only, or with polyhedra in it",
     options=("max_ring", "max_faces"),
-    rows=lambda union: {"pi_classes": _pi_classes(union)},
+    rows=lambda bundle: {"pi_classes": _pi_classes(bundle)},
     tables=(PI_CLASSES,),
     rules={
         "pi_classes refers to no row of ring_systems": dangling("pi_classes", "ring_systems", "system_id"),
@@ -143,7 +143,7 @@ SLI_RESULT = Result(
     advice="without --only",
     needs=("atoms", "pi_classes"),
     options=("max_ring",),
-    rows=lambda union: {"sli_classes": _sli_classes(union)},
+    rows=lambda bundle: {"sli_classes": _sli_classes(bundle)},
     tables=(SLI_CLASSES,),
     macros=(_COUNTED,),
     rules={

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from duckdb import DuckDBPyConnection
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 Options = Mapping[str, Any]
 """A dataset's options as they are stored, with those that are younger than it turned off."""
@@ -127,8 +127,8 @@ class Result(NamedTuple):
     """The options of `load` that are its settings. A dataset that lacks it is free to take other values."""
     wanted: Callable[[Options], bool] = lambda options: False
     """Whether a load's options ask for it. A load also makes all that those results need."""
-    rows: Callable[[Union], Mapping[str, pa.Table]] | None = None
-    """Its tables for a batch, from `Union.table`. Its `structure_columns` come under `structures`."""
+    rows: Callable[[Bundle], Mapping[str, pa.Table]] | None = None
+    """Its tables for a batch, from `Bundle.table`. Its `structure_columns` come under `structures`."""
     derive: Callable[[DuckDBPyConnection, str, Settings], None] | None = None
     """Inserts its rows for the dataset of this name. It runs again whenever the dataset's rows change."""
     tables: tuple[Table, ...] = ()

@@ -18,7 +18,7 @@ from ringdb.text import counted
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 MAX_LISTED, MAX_LISTED_PER_ATOM = 100_000, 100
 """A structure may list the first number of rings, and the second for each atom of its supercell."""
@@ -71,10 +71,10 @@ _COUNTS = {"relevant": f"SELECT {KEY}, size, n_relevant AS n FROM ring_counts"} 
 }
 
 
-def _rows(union: Union) -> dict[str, pa.Table]:
+def _rows(bundle: Bundle) -> dict[str, pa.Table]:
     from ringdb.results.listing import list_rings
 
-    return list_rings(union, list(_COUNTS), MAX_LISTED, MAX_LISTED_PER_ATOM)
+    return list_rings(bundle, list(_COUNTS), MAX_LISTED, MAX_LISTED_PER_ATOM)
 
 
 RESULT = Result(

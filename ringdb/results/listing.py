@@ -5,45 +5,47 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
+from ringdb.engine.cages.faces import all_rings
 from ringdb.engine.compiled import Budget
-from ringdb.engine.faces import all_rings
 from ringdb.engine.ragged import Ragged, joined, lengths_of, ranks_of
-from ringdb.results.union import Union
+from ringdb.results.bundle import Bundle
 
 _NEVER = np.iinfo(np.int32).max
 
 
-def list_rings(union: Union, names: Sequence[str], most: int, per_atom: int) -> dict[str, pa.Table]:
+def list_rings(bundle: Bundle, names: Sequence[str], most: int, per_atom: int) -> dict[str, pa.Table]:
     """`names` are the kinds in the order of their rows, the relevant rings first."""
-    search, cycles, n_atoms = union.path_rings, union.cycles, lengths_of(union.atom_offsets)
+    search, cycles, n_atoms = bundle.path_rings, bundle.cycles, lengths_of(bundle.atom_offsets)
     counts = {
-        name: union.path_counts(name, size) for name in names[1:] if (size := getattr(union.options, name))
+        name: bundle.path_counts(name, size) for name in names[1:] if (size := getattr(bundle.options, name))
     }
-    slis = (~cycles.wraps | union.options.wrapping_rings) & ("counts" in union.results)
-    tallies = [(union.sli_owners[slis], union.sli_sizes[slis], cycles.ring_counts.values[slis])]
+    slis = (~cycles.wraps | bundle.options.wrapping_rings) & ("counts" in bundle.results)
+    tallies = [(bundle.sli_owners[slis], bundle.sli_sizes[slis], cycles.ring_counts.values[slis])]
     for found in counts.values():
         owners, sizes = found.nonzero()
         tallies.append((owners, sizes, found[owners, sizes]))
     owners, sizes, numbers = map(np.concatenate, zip(*tallies, strict=True))
     below = _first_unlisted(owners, sizes, numbers, most + per_atom * n_atoms)
     kept = sizes < below[owners]
-    Budget(union.options.max_work, int(n_atoms.min())).spend(n_bytes=12 * numbers[kept] @ sizes[kept])
+    Budget(bundle.options.max_work, int(n_atoms.min())).spend(n_bytes=12 * numbers[kept] @ sizes[kept])
 
     parts = {name: search.rings(name, found, below) for name, found in counts.items()}
-    parts[names[0]] = cycles.atoms_of(all_rings(cycles, slis & (union.sli_sizes < below[union.sli_owners])))
+    parts[names[0]] = cycles.atoms_of(all_rings(cycles, slis & (bundle.sli_sizes < below[bundle.sli_owners])))
     kinds = np.repeat([names.index(name) for name in parts], [part.n for part in parts.values()])
     rings = joined(list(parts.values()))
-    ranks, owners = _spell(rings, union.ids), union.atom_structures[rings.firsts]
+    ranks, owners = _spell(rings, bundle.ids), bundle.atom_structures[rings.firsts]
     order = np.lexsort([ranks, rings.lengths, kinds, owners])
     return {
-        "listed_rings": union.table(
+        "listed_rings": bundle.table(
             owners[order],
             listed_id=ranks_of(owners[order]),
             kind=pa.array(names).take(kinds[order]),
             size=rings.lengths[order],
-            atoms=union.atom_lists(rings.take(order)),
+            atoms=bundle.atom_lists(rings.take(order)),
         ),
-        "structures": union.table(np.arange(len(below)), unlisted_size=pa.array(below, mask=below == _NEVER)),
+        "structures": bundle.table(
+            np.arange(len(below)), unlisted_size=pa.array(below, mask=below == _NEVER)
+        ),
     }
 
 

@@ -14,7 +14,7 @@ from ringdb.results.rules import KEY, dangling, miscounted, repeated
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 ATOMS = table(
     "atoms",
@@ -47,60 +47,60 @@ RING_SYSTEMS = table(
 )
 
 
-def _atoms(union: Union) -> pa.Table:
+def _atoms(bundle: Bundle) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
     from ringdb.results import arrays
 
-    atoms = np.flatnonzero(np.bincount(union.systems.atoms))
-    owners = union.atom_structures[atoms]
-    positions = union.stacked("positions", union.atom_offsets, np.float64)
+    atoms = np.flatnonzero(np.bincount(bundle.systems.atoms))
+    owners = bundle.atom_structures[atoms]
+    positions = bundle.stacked("positions", bundle.atom_offsets, np.float64)
     axes = np.zeros((3, len(atoms))) if positions is None else positions[atoms].T
-    unplaced, labels = ~union.having("positions")[owners], pa.nulls(len(atoms), pa.string())
-    if union.having("labels").any():
-        texts = [each.labels or pa.nulls(len(each.elements), pa.string()) for each in union.networks]
+    unplaced, labels = ~bundle.having("positions")[owners], pa.nulls(len(atoms), pa.string())
+    if bundle.having("labels").any():
+        texts = [each.labels or pa.nulls(len(each.elements), pa.string()) for each in bundle.networks]
         labels = pa.chunked_array(texts, pa.string()).take(atoms)
-    return union.table(
+    return bundle.table(
         owners,
-        atom=union.ids[atoms],
-        element=arrays.ELEMENTS.take(union.elements[atoms]),
+        atom=bundle.ids[atoms],
+        element=arrays.ELEMENTS.take(bundle.elements[atoms]),
         **{name: pa.array(axis, mask=unplaced) for name, axis in zip("xyz", axes, strict=True)},
         label=labels,
-        original=union.ids[union.originals(atoms)],
+        original=bundle.ids[bundle.originals(atoms)],
     )
 
 
-def _bonds(union: Union) -> pa.Table:
+def _bonds(bundle: Bundle) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
     from ringdb.results import arrays
 
-    bonds, systems = union.systems.bonds, union.systems.edge_system
-    a, b = union.ids[union.bonds[bonds].T]
-    owners, shifts = union.system_owners[systems], pa.nulls(len(bonds), pa.list_(pa.int32()))
-    if union.shifts is not None:
-        turned = np.where((a < b)[:, None], union.shifts[bonds], -union.shifts[bonds])
-        shifts = arrays.tuples(turned, ~union.having("shifts")[owners])
-    return union.table(
+    bonds, systems = bundle.systems.bonds, bundle.systems.edge_system
+    a, b = bundle.ids[bundle.bonds[bonds].T]
+    owners, shifts = bundle.system_owners[systems], pa.nulls(len(bonds), pa.list_(pa.int32()))
+    if bundle.shifts is not None:
+        turned = np.where((a < b)[:, None], bundle.shifts[bonds], -bundle.shifts[bonds])
+        shifts = arrays.tuples(turned, ~bundle.having("shifts")[owners])
+    return bundle.table(
         owners,
         atom_a=np.minimum(a, b),
         atom_b=np.maximum(a, b),
-        system_id=union.system_ids[systems],
+        system_id=bundle.system_ids[systems],
         shift=shifts,
     )
 
 
-def _ring_systems(union: Union) -> pa.Table:
+def _ring_systems(bundle: Bundle) -> pa.Table:
     from ringdb.engine.ragged import lengths_of, ranges
     from ringdb.results import arrays
 
-    systems = union.systems
-    shapes = union.shapes(ranges(systems.edge_offsets), systems.cycle_ranks == 1)
-    return union.table(
-        union.system_owners,
-        system_id=union.system_ids,
+    systems = bundle.systems
+    shapes = bundle.shapes(ranges(systems.edge_offsets), systems.cycle_ranks == 1)
+    return bundle.table(
+        bundle.system_owners,
+        system_id=bundle.system_ids,
         n_atoms=lengths_of(systems.node_offsets),
         n_bonds=lengths_of(systems.edge_offsets),
         cycle_rank=systems.cycle_ranks,
@@ -112,7 +112,11 @@ RESULT = Result(
     name="atoms",
     what="atoms, bonds or ring systems",
     advice="without --only",
-    rows=lambda union: {"atoms": _atoms(union), "bonds": _bonds(union), "ring_systems": _ring_systems(union)},
+    rows=lambda bundle: {
+        "atoms": _atoms(bundle),
+        "bonds": _bonds(bundle),
+        "ring_systems": _ring_systems(bundle),
+    },
     tables=(ATOMS, BONDS, RING_SYSTEMS),
     rules={
         "atoms has an atom twice": repeated("atoms", "atom"),

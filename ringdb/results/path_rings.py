@@ -11,16 +11,16 @@ from ringdb.results.rules import KEY, repeated
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 
 def _result(name: str, title: str, comment: str, **more_rules: str) -> Result:
     counts = f"{name}_rings"
 
-    def rows(union: Union) -> dict[str, pa.Table]:
-        found = union.path_counts(name, getattr(union.options, name))
+    def rows(bundle: Bundle) -> dict[str, pa.Table]:
+        found = bundle.path_counts(name, getattr(bundle.options, name))
         owners, sizes = found.nonzero()
-        return {counts: union.table(owners, size=sizes, n=found[owners, sizes] / union.cells[owners])}
+        return {counts: bundle.table(owners, size=sizes, n=found[owners, sizes] / bundle.cells[owners])}
 
     def notes(ask: Ask, options: Options) -> Iterator[str]:
         n, least, most = ask(f"SELECT sum(n), min(size), max(size) FROM {counts} WHERE dataset = $dataset")

@@ -25,7 +25,7 @@ from ringdb.text import counted
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 POLYHEDRA = table(
     "polyhedra",
@@ -85,29 +85,29 @@ _VIEWS = (
 )
 
 
-def _polyhedra(union: Union) -> pa.Table:
+def _polyhedra(bundle: Bundle) -> pa.Table:
+    from ringdb.engine.classes.skeletons import skeleton_nodes
     from ringdb.engine.ragged import ranks_of
-    from ringdb.engine.skeletons import skeleton_nodes
     from ringdb.results import arrays
     from ringdb.shapes.spelling import with_elements
 
-    faces = union.cycles.polyhedra.faces
-    first, edges = faces.firsts, union.cycles.skeletons(faces)
-    owners, shapes = union.sli_owners[first], union.shapes(edges)
-    atoms = skeleton_nodes(union.systems, edges).mapped(union.systems.atoms).distinct()
-    spelled = with_elements(union.systems, edges, shapes, union.elements[union.systems.atoms])
-    return union.table(
+    faces = bundle.cycles.polyhedra.faces
+    first, edges = faces.firsts, bundle.cycles.skeletons(faces)
+    owners, shapes = bundle.sli_owners[first], bundle.shapes(edges)
+    atoms = skeleton_nodes(bundle.systems, edges).mapped(bundle.systems.atoms).distinct()
+    spelled = with_elements(bundle.systems, edges, shapes, bundle.elements[bundle.systems.atoms])
+    return bundle.table(
         owners,
         polyhedron_id=ranks_of(owners),
-        pi_id=union.pi_ids[union.pi_of_sli[first]],
-        size=union.sli_sizes[first],
+        pi_id=bundle.pi_ids[bundle.pi_of_sli[first]],
+        size=bundle.sli_sizes[first],
         n_faces=faces.lengths,
-        faces=arrays.lists(faces.offsets, union.sli_ids[faces.values]),
-        atoms=union.atom_lists(atoms),
+        faces=arrays.lists(faces.offsets, bundle.sli_ids[faces.values]),
+        atoms=bundle.atom_lists(atoms),
         shape=arrays.shape_column(shapes, "smiles"),
         name=arrays.shape_column(shapes, "name"),
         smiles=arrays.shape_column(spelled, "smiles"),
-        originals=union.original_lists(owners, atoms),
+        originals=bundle.original_lists(owners, atoms),
     )
 
 
@@ -150,7 +150,7 @@ RESULT = Result(
     needs=("pi_classes",),
     options=("max_ring", "max_faces"),
     wanted=lambda options: includes(options, "polyhedra"),
-    rows=lambda union: {"polyhedra": _polyhedra(union)},
+    rows=lambda bundle: {"polyhedra": _polyhedra(bundle)},
     tables=(POLYHEDRA,),
     views=_VIEWS,
     rules=_RULES,

@@ -21,7 +21,7 @@ from ringdb.results.rules import KEY, repeated
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 RING_COUNTS = table(
     "ring_counts",
@@ -53,22 +53,22 @@ _KINDS = (
 )
 
 
-def _ring_counts(union: Union) -> pa.Table:
+def _ring_counts(bundle: Bundle) -> pa.Table:
     import numpy as np
 
-    cycles, pis = union.cycles, union.pi_of_sli
-    counted = np.ones(len(pis), np.bool_) if union.options.wrapping_rings else ~cycles.wraps
-    n_counted = np.bincount(pis[counted], minlength=len(union.ranks))
+    cycles, pis = bundle.cycles, bundle.pi_of_sli
+    counted = np.ones(len(pis), np.bool_) if bundle.options.wrapping_rings else ~cycles.wraps
+    n_counted = np.bincount(pis[counted], minlength=len(bundle.ranks))
     # Only where a class has rings that wrap and rings that do not, does it matter which the basis has.
-    if ((n_counted > 0) & (n_counted < union.classes.n_sli)).any():
-        in_basis = np.bincount(union.dual_graph[0].slis, minlength=len(pis))
+    if ((n_counted > 0) & (n_counted < bundle.classes.n_sli)).any():
+        in_basis = np.bincount(bundle.dual_graph[0].slis, minlength=len(pis))
     else:
         in_basis = np.zeros(len(pis), np.int64)
-        in_basis[union.classes.pi_offsets[:-1]] = union.ranks
+        in_basis[bundle.classes.pi_offsets[:-1]] = bundle.ranks
     keys, rows = np.unique(
-        (union.sli_owners.astype(np.int64) << 32 | union.sli_sizes)[counted], return_inverse=True
+        (bundle.sli_owners.astype(np.int64) << 32 | bundle.sli_sizes)[counted], return_inverse=True
     )
-    return union.table(
+    return bundle.table(
         keys >> 32,
         size=keys.astype(np.int32),
         n_basis=np.bincount(rows, in_basis[counted]).astype(np.int64),
@@ -98,7 +98,7 @@ RESULT = Result(
     advice="without --only, or with counts in it",
     options=("max_ring",),
     wanted=lambda options: includes(options, "counts"),
-    rows=lambda union: {"ring_counts": _ring_counts(union)},
+    rows=lambda bundle: {"ring_counts": _ring_counts(bundle)},
     tables=(RING_COUNTS,),
     ring_kinds=_KINDS,
     rules=_RULES,

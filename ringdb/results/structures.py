@@ -21,7 +21,7 @@ from ringdb.text import counted
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from ringdb.results.union import Union
+    from ringdb.results.bundle import Bundle
 
 STRUCTURES = table(
     "structures",
@@ -89,39 +89,41 @@ _DESCRIPTION = {
 }
 
 
-def _structures(union: Union) -> pa.Table:
+def _structures(bundle: Bundle) -> pa.Table:
     import numpy as np
     import pyarrow as pa
 
     from ringdb.engine.ragged import lengths_of
     from ringdb.results import arrays
 
-    n = len(union.positions)
-    cycle_ranks = np.bincount(union.system_owners, union.systems.cycle_ranks, n).astype(np.int64)
+    n = len(bundle.positions)
+    cycle_ranks = np.bincount(bundle.system_owners, bundle.systems.cycle_ranks, n).astype(np.int64)
     never = np.iinfo(np.int32).max
     shortest_wraps = np.full(n, never, np.int32)
-    np.minimum.at(shortest_wraps, union.sli_owners[union.cycles.wraps], union.sli_sizes[union.cycles.wraps])
-    cells = [None if network.cell is None else network.cell.ravel() for network in union.networks]
+    np.minimum.at(
+        shortest_wraps, bundle.sli_owners[bundle.cycles.wraps], bundle.sli_sizes[bundle.cycles.wraps]
+    )
+    cells = [None if network.cell is None else network.cell.ravel() for network in bundle.networks]
     origins, periodic = np.zeros((n, 3)), np.zeros((n, 3), np.bool_)
-    for i in np.flatnonzero(boxed := union.having("cell")).tolist():
-        origins[i], periodic[i] = union.networks[i].origin, union.networks[i].periodic
-    return union.table(
+    for i in np.flatnonzero(boxed := bundle.having("cell")).tolist():
+        origins[i], periodic[i] = bundle.networks[i].origin, bundle.networks[i].periodic
+    return bundle.table(
         np.arange(n),
         **{
-            field: pa.array([getattr(network.description, field) for network in union.networks], kind)
+            field: pa.array([getattr(network.description, field) for network in bundle.networks], kind)
             for field, kind in _DESCRIPTION.items()
         },
-        n_atoms=lengths_of(union.atom_offsets) // union.cells,
-        n_bonds=lengths_of(union.bond_offsets) // union.cells,
-        cells=union.cells,
+        n_atoms=lengths_of(bundle.atom_offsets) // bundle.cells,
+        n_bonds=lengths_of(bundle.bond_offsets) // bundle.cells,
+        cells=bundle.cells,
         cell=pa.array(cells, pa.list_(pa.float64())),
         cycle_rank=cycle_ranks,
-        skipped_rank=cycle_ranks - np.bincount(union.pi_owners, union.ranks, n).astype(np.int64),
+        skipped_rank=cycle_ranks - np.bincount(bundle.pi_owners, bundle.ranks, n).astype(np.int64),
         shortest_wrap=pa.array(shortest_wraps, mask=shortest_wraps == never),
-        box_limit=pa.array([each and each.limit for each in union.verdicts], pa.int32()),
-        cages_fit=pa.array([each and each.cages_fit for each in union.verdicts], pa.bool_()),
+        box_limit=pa.array([each and each.limit for each in bundle.verdicts], pa.int32()),
+        cages_fit=pa.array([each and each.cages_fit for each in bundle.verdicts], pa.bool_()),
         smiles_atoms=pa.array(
-            [each.description.smiles_atoms for each in union.networks], pa.list_(pa.int64())
+            [each.description.smiles_atoms for each in bundle.networks], pa.list_(pa.int64())
         ),
         origin=arrays.tuples(origins, ~boxed),
         periodic=arrays.tuples(periodic, ~boxed),
@@ -167,7 +169,7 @@ RESULT = Result(
     advice="",
     options=("max_supercell",),
     wanted=lambda options: True,
-    rows=lambda union: {"structures": _structures(union)},
+    rows=lambda bundle: {"structures": _structures(bundle)},
     tables=(STRUCTURES,),
     structure_columns=_LATER_COLUMNS,
     macros=(_TOTALS, _RUNS),

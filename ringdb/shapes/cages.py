@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ringdb.engine.cages import Cages
+from ringdb.engine.cages.finding import Cages
 from ringdb.shapes.symbols import symbol_of
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from rdkit import Chem
 
 from ringdb.engine.canonical import MAX_NODES
+from ringdb.engine.classes.families import each_ring
 from ringdb.engine.cycles import Cycles
-from ringdb.engine.families import each_ring
 from ringdb.engine.ragged import Ragged
 from ringdb.errors import UsageError
 from ringdb.shapes.molecules import heavy_bonds

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ringdb.engine.canonical import MAX_NODES, Form, canonical_forms
+from ringdb.engine.classes.skeletons import skeleton_nodes, wrapping
 from ringdb.engine.ragged import Ragged, offsets_of
-from ringdb.engine.skeletons import skeleton_nodes, wrapping
 from ringdb.engine.systems import Systems
 from ringdb.shapes.named import Shape, by_key
 from ringdb.shapes.writing import ATOMS, CARBON, written

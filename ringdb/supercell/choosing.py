@@ -30,7 +30,7 @@ _GROWTH = (1.2, 2.0)
 """The least and the most by which one step lengthens a box."""
 
 
-class Box:
+class Supercell:
     """A record's network, and the supercell of it that is on trial or was chosen."""
 
     def __init__(self, cell: Network, options: LoadOptions, position: int = 0) -> None:
@@ -130,7 +130,7 @@ class _Decomposed(Protocol):
 Decomposed = TypeVar("Decomposed", bound=_Decomposed)
 
 
-def _groups(boxes: Iterable[Box]) -> Iterator[list[Box]]:
+def _groups(boxes: Iterable[Supercell]) -> Iterator[list[Supercell]]:
     """The boxes in order, as many at a time as suit the engine."""
     group, atoms = [], 0
     for box in boxes:
@@ -143,7 +143,7 @@ def _groups(boxes: Iterable[Box]) -> Iterator[list[Box]]:
         yield group
 
 
-def ring_failures(boxes: Sequence[Box], cycles: Cycles) -> Iterator[Box]:
+def ring_failures(boxes: Sequence[Supercell], cycles: Cycles) -> Iterator[Supercell]:
     """Judge the rings of those boxes, the structures of `cycles`, that have no verdict yet."""
     for k, (box, systems) in enumerate(zip(boxes, periodic_systems(cycles), strict=True)):
         box.settled |= not systems
@@ -154,7 +154,7 @@ def ring_failures(boxes: Sequence[Box], cycles: Cycles) -> Iterator[Box]:
                 yield box
 
 
-def cage_failures(boxes: Sequence[Box], cycles: Cycles) -> Iterator[Box]:
+def cage_failures(boxes: Sequence[Supercell], cycles: Cycles) -> Iterator[Supercell]:
     """Judge the polyhedra and cages of the boxes whose rings have passed, and that are not yet settled."""
     waiting = [(k, box) for k, box in enumerate(boxes) if not box.settled]
     fit = cages_fit(cycles, boxes[0].options).tolist() if waiting else []
@@ -165,7 +165,7 @@ def cage_failures(boxes: Sequence[Box], cycles: Cycles) -> Iterator[Box]:
             yield box
 
 
-def _grown(boxes: Sequence[Box], cycles: Cycles) -> list[Box]:
+def _grown(boxes: Sequence[Supercell], cycles: Cycles) -> list[Supercell]:
     if all(box.settled for box in boxes):
         return []
     grown = [box for box in ring_failures(boxes, cycles) if box.grow()]
@@ -173,8 +173,8 @@ def _grown(boxes: Sequence[Box], cycles: Cycles) -> list[Box]:
 
 
 def settle(
-    boxes: Iterable[Box], decompose: Callable[[Sequence[Box]], Decomposed]
-) -> Iterator[tuple[Sequence[Box], Decomposed]]:
+    boxes: Iterable[Supercell], decompose: Callable[[Sequence[Supercell]], Decomposed]
+) -> Iterator[tuple[Sequence[Supercell], Decomposed]]:
     """Grow each box as far as it needs. Yields them in order, in groups, each with its decomposition.
 
     Unless the boxes are settled, `decompose` must leave out the rings that only wrap.
@@ -191,6 +191,6 @@ def settle(
         yield from settle(group, decompose)
 
 
-def choose(boxes: Iterable[Box], decompose: Callable[[Sequence[Box]], _Decomposed]) -> None:
+def choose(boxes: Iterable[Supercell], decompose: Callable[[Sequence[Supercell]], _Decomposed]) -> None:
     """Settle the boxes, and keep no decomposition."""
     deque(settle((box for box in boxes if not box.settled), decompose), maxlen=0)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ringdb.bonding.bondlist import BondList
-from ringdb.engine.cages import find_cages
+from ringdb.engine.cages.finding import find_cages
+from ringdb.engine.classes.lifts import NEVER
+from ringdb.engine.classes.pi_classes import connect
+from ringdb.engine.classes.surfaces import Periodic
 from ringdb.engine.cycles import Cycles
-from ringdb.engine.lifts import NEVER
-from ringdb.engine.pi_classes import connect
-from ringdb.engine.surfaces import Periodic
 from ringdb.options import LoadOptions
 from ringdb.structures import Network
 from ringdb.supercell.growing import widths

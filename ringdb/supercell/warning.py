@@ -12,7 +12,7 @@ from ringdb.engine.cycles import Cycles
 from ringdb.errors import RingdbWarning, TooCostly
 from ringdb.options import LoadOptions
 from ringdb.structures import Network
-from ringdb.supercell.choosing import Box, cage_failures, choose, ring_failures
+from ringdb.supercell.choosing import Supercell, cage_failures, choose, ring_failures
 from ringdb.supercell.judging import CHEAP_ATOMS, cycles_of
 from ringdb.supercell.repeating import Repeats
 
@@ -28,7 +28,7 @@ def warn_if_too_small(network: Network | None, cycles: Cycles, largest_face: int
     options = LoadOptions(
         max_ring=cycles.max_ring, max_faces=cycles.max_faces, max_work=cycles.max_work, cages=largest_face
     )
-    box = Box(replace(network, warnings=[]), options)
+    box = Supercell(replace(network, warnings=[]), options)
     if not (list(ring_failures([box], cycles)) or list(cage_failures([box], cycles))):
         return
     assert box.verdict is not None
@@ -43,10 +43,10 @@ def warn_if_too_small(network: Network | None, cycles: Cycles, largest_face: int
     warnings.warn(message, RingdbWarning, stacklevel=2)
 
 
-def _advised(box: Box) -> Repeats:
+def _advised(box: Supercell) -> Repeats:
     """The supercell that a load would choose for a small cell. For a large one, the next to try."""
 
-    def decompose(boxes: Sequence[Box]) -> _Trial:
+    def decompose(boxes: Sequence[Supercell]) -> _Trial:
         return _Trial(cycles_of(boxes[0].network, box.options, box.options.max_ring))
 
     repeats = box.next_repeats()

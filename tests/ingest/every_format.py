@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from rdkit import Chem
 
-from tests.simulations.samples import cif, dump
+from tests.readers.samples import cif, dump
 
 N_RECORDS, N_ATOMS, BOX = 12, 16, 40.0
 

@@ -17,7 +17,7 @@ from ringdb.catalogue import writer
 from ringdb.ingest import pacing
 from ringdb.readers import streams
 from tests.ingest.support import all_rows, before_write, column, load, molecules, query, wait_until
-from tests.simulations.samples import dump, xyz
+from tests.readers.samples import dump, xyz
 
 LONG = "".join(f"C1CC1 {'old' * 300}{k}\n" for k in range(200))
 """More than a reader takes in at once."""

@@ -13,9 +13,9 @@ import pytest
 from ringdb.errors import RingdbError
 from ringdb.readers import cutting
 from ringdb.readers.molecules import parquet_sizes, typed_rows, workbook
+from tests.readers import samples
 from tests.readers.reading import DIMACS, MOL2, V3000, read
-from tests.simulations import samples
-from tests.simulations.samples import CFG, CONFIGURATION, FRACTIONS, GRO, PSF, VASP_HEADER, dump, xyz
+from tests.readers.samples import CFG, CONFIGURATION, FRACTIONS, GRO, PSF, VASP_HEADER, dump, xyz
 
 CLAIM = "30000000"
 ROWS = "1 C 1.0 1.0 1.0\n" * 500_000

@@ -14,7 +14,7 @@ import ringdb
 from ringdb.bonding import bond
 from ringdb.options import LoadOptions
 from ringdb.readers import open_sources
-from ringdb.results import union
+from ringdb.results import bundle as union
 from ringdb.supercell import choosing
 from tests.graphs import diamond, sodalite
 from tests.supercell import nets

@@ -1,8 +1,5 @@
 """Move atoms by whole cell vectors, so that bonded groups are not cut by the faces of the box."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-
 import numpy as np
 
 from ringdb.pictures.subjects.graph import RingGraph
@@ -38,7 +35,7 @@ def whole(graph: RingGraph, bonds: np.ndarray, moved: np.ndarray) -> dict[int, n
         if places and graph.cell is not None:
             apart = np.mean(list(places.values()), axis=0) - own.mean(axis=0)
             own += displacements(graph, np.round(apart @ np.linalg.pinv(graph.cell)))
-        places |= zip(atoms, own, strict=True)
+        places |= zip(atoms.tolist(), own, strict=True)
     return places
 
 
@@ -65,24 +62,7 @@ def _near(offsets: np.ndarray, places: np.ndarray) -> np.ndarray:
     return offsets + np.round((places - offsets).mean(axis=0)).astype(int)
 
 
-def _closed_pieces(graph: RingGraph, bonds: np.ndarray) -> Iterator[tuple[list[int], np.ndarray]]:
-    """The connected pieces that close in space: their atoms, and the image of each that joins them up."""
-    neighbours = defaultdict(list)
-    for (a, b), (i, j, k) in zip(graph.pairs[bonds].tolist(), graph.shifts[bonds].tolist(), strict=True):
-        neighbours[a].append((b, i, j, k))
-        neighbours[b].append((a, -i, -j, -k))
-    offset: dict[int, tuple[int, int, int]] = {}
-    for root in neighbours:
-        if root in offset:
-            continue
-        offset[root] = (0, 0, 0)
-        atoms, closes = [root], True
-        for atom in atoms:
-            x, y, z = offset[atom]
-            for other, i, j, k in neighbours[atom]:
-                if other not in offset:
-                    offset[other] = (x + i, y + j, z + k)
-                    atoms.append(other)
-                closes = closes and offset[other] == (x + i, y + j, z + k)
-        if closes:
-            yield atoms, np.array([offset[atom] for atom in atoms])
+def _closed_pieces(graph: RingGraph, bonds: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    from ringdb.engine.unwrapping import closed_pieces  # Plots and reports need no Numba.
+
+    return closed_pieces(graph.pairs[bonds], graph.shifts[bonds])

@@ -32,7 +32,7 @@ from ringdb.readers.cutting import check_atoms
 from ringdb.readers.format import HEAD, Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.naming.spelling import spelling
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
@@ -52,9 +52,9 @@ def _is_poscar(head: bytes) -> bool:
     return bool(header and mode and not CONFIGURATION.match(head, header.end()))
 
 
-def _read(source: Input, options: LoadOptions) -> Reader:
+def _read(source: Input, options: LoadOptions, topology: Topology | None) -> Reader:
     is_old = OLD_HEADER.match(source.head(HEAD))
-    topology = read_topology(options) if is_old else None
+    topology = topology if is_old else None
     if is_old and (topology is None or topology.structure.cell is None):
         raise RingdbError(
             f"{source.label} is an XDATCAR of VASP 4, with no species and no cell. Give --topology POSCAR"
@@ -143,6 +143,6 @@ def _species(header: re.Match[bytes], counts: list[int], naming: Naming) -> Atom
 
 
 FORMATS = (
-    Format("poscar", (".poscar", ".vasp", ".contcar"), "frames", _is_poscar, _read),
-    Format("xdatcar", (".xdatcar",), "frames", _is_xdatcar, _read),
+    Format("poscar", (".poscar", ".vasp", ".contcar"), "frames", _is_poscar, _read, borrows=True),
+    Format("xdatcar", (".xdatcar",), "frames", _is_xdatcar, _read, borrows=True),
 )

@@ -20,7 +20,7 @@ from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import Naming
 from ringdb.readers.simulations import binary_frames, chemfiles_process, gro, hoomd, netcdf_frames, psf
 from ringdb.readers.simulations.binary_frames import Decoded, Frame, Reading
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure
 
@@ -28,12 +28,13 @@ _Cutter = Callable[[Reading], Iterator[Frame]]
 _Decoder = Callable[[bytes, str, int], Decoded]
 
 
-def _read(cutter: _Cutter, decode: _Decoder, source: Input, options: LoadOptions) -> Reader:
+def _read(
+    cutter: _Cutter, decode: _Decoder, source: Input, options: LoadOptions, topology: Topology | None
+) -> Reader:
     if decode is chemfiles_process.decode and find_spec("chemfiles") is None:
         raise RingdbError(
             f"{source.label} needs chemfiles, from ringdb's extra `trajectories`. Run: pip install chemfiles"
         )
-    topology = read_topology(options)
     if topology is None:
         raise RingdbError(
             f"{source.label} holds only positions. Give --topology: a PSF, PDB, GRO or data file"
@@ -70,7 +71,7 @@ def _format(
     cutter: _Cutter,
     decode: _Decoder = chemfiles_process.decode,
 ) -> Format:
-    return Format(name, suffixes, "frames", sniff, partial(_read, cutter, decode))
+    return Format(name, suffixes, "frames", sniff, partial(_read, cutter, decode), borrows=True)
 
 
 FORMATS = (

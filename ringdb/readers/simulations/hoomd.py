@@ -26,8 +26,8 @@ from ringdb.readers.atom_table import bonds_by_id
 from ringdb.readers.cutting import check_atoms, check_single, damaged, record_too_large
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
-from ringdb.readers.simulations.lammps_box import Box, place
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.lammps_box import StatedBox, place
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
@@ -61,13 +61,13 @@ class _Bounded(io.FileIO):
         return super().read(size)
 
 
-def _read(source: Input, options: LoadOptions) -> Reader:
+def _read(source: Input, options: LoadOptions, topology: Topology | None) -> Reader:
     if find_spec("gsd") is None:
         raise RingdbError(
             f"{source.label} needs gsd, from ringdb's extra `trajectories`. Run: pip install gsd"
         )
     naming = Naming(source.label, options)
-    return partial(_records, source, options), partial(_parse, naming, read_topology(options))
+    return partial(_records, source, options), partial(_parse, naming, topology)
 
 
 @contextmanager
@@ -147,7 +147,7 @@ def _parse(naming: Naming, topology: Topology | None, record: Record) -> Structu
     a, b, c, xy, xz, yz = frame.box
     flat = frame.dimensions == 2 or c == 0
     cell = np.array([[a, 0, 0], [xy * b, b, 0], [0, 0, 1] if flat else [xz * c, yz * c, c]])
-    box = Box(-cell.sum(axis=0) / 2, cell, (True, True, not flat))
+    box = StatedBox(-cell.sum(axis=0) / 2, cell, (True, True, not flat))
     place(structure, frame.positions.astype(float), box, None)
     if frame.bonds is not None:
         structure.bonds = bonds_by_id(frame.bonds.astype(np.int64), np.arange(len(codes)))
@@ -156,4 +156,4 @@ def _parse(naming: Naming, topology: Topology | None, record: Record) -> Structu
     )
 
 
-FORMAT = Format("gsd", (".gsd",), "frames", lambda head: head.startswith(_MAGIC), _read)
+FORMAT = Format("gsd", (".gsd",), "frames", lambda head: head.startswith(_MAGIC), _read, borrows=True)

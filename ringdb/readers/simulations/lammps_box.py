@@ -21,7 +21,7 @@ _ANGSTROMS = {
 """Each style's unit of length. Reduced (lj) lengths have none, and stay as they are."""
 
 
-class Box(NamedTuple):
+class StatedBox(NamedTuple):
     """In the file's units."""
 
     origin: np.ndarray
@@ -29,14 +29,14 @@ class Box(NamedTuple):
     periodic: tuple[bool, bool, bool] = (True, True, True)
 
     @classmethod
-    def from_bounds(cls, bounds: np.ndarray, tilts: Sequence[float]) -> "Box":
+    def from_bounds(cls, bounds: np.ndarray, tilts: Sequence[float]) -> "StatedBox":
         """The box of (3, 2) low and high bounds, and the tilts xy, xz and yz."""
         cell = np.diag(bounds[:, 1] - bounds[:, 0])
         cell[1, 0], cell[2, 0], cell[2, 1] = tilts
         return cls(bounds[:, 0], cell)
 
 
-def place(structure: Structure, positions: np.ndarray, box: Box | None, units: str | None) -> None:
+def place(structure: Structure, positions: np.ndarray, box: StatedBox | None, units: str | None) -> None:
     """Give a structure its positions and box, in Å.
 
     A box at most 1 Å thick in z is what LAMMPS gives a flat system, and is not periodic in z.

@@ -22,7 +22,7 @@ from ringdb.readers.atom_table import Table, bonds_by_id, id_order, numbers
 from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomType, AtomTypes, Naming
-from ringdb.readers.simulations.lammps_box import Box, check_reduced_units, place
+from ringdb.readers.simulations.lammps_box import StatedBox, check_reduced_units, place
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure
 
@@ -135,17 +135,17 @@ def _count(header: _Header, what: str) -> int:
     return numbers(header.get(what, b"0"), 1, f"the number of {what}", int)[0]
 
 
-def _box(header: _Header) -> Box | None:
+def _box(header: _Header) -> StatedBox | None:
     def values(keyword: str, count: int, default: bytes = b"") -> list[float]:
         return numbers(header.get(keyword, default), count, f"the box's {keyword}")
 
     if "avec" in header:
         cell = np.array([values("avec", 3), values("bvec", 3), values("cvec", 3, b"0 0 1")])
-        return Box(np.array(values("abc origin", 3, b"0 0 0")), cell)
+        return StatedBox(np.array(values("abc origin", 3, b"0 0 0")), cell)
     if not header.keys() & {"xlo xhi", "ylo yhi", "zlo zhi"}:
         return None
     bounds = np.array([values("xlo xhi", 2), values("ylo yhi", 2), values("zlo zhi", 2, b"-0.5 0.5")])
-    return Box.from_bounds(bounds, values("xy xz yz", 3, b"0 0 0"))
+    return StatedBox.from_bounds(bounds, values("xy xz yz", 3, b"0 0 0"))
 
 
 def _style(comment: str, table: Table, header: _Header, labels: Iterable[str]) -> _Style:

@@ -23,8 +23,8 @@ from ringdb.readers.atom_table import Table, id_order, numbers
 from ringdb.readers.cutting import check_atoms, cut_records, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
-from ringdb.readers.simulations.lammps_box import Box, check_reduced_units, place
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.lammps_box import StatedBox, check_reduced_units, place
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
@@ -54,9 +54,9 @@ def _sniff(head: bytes) -> bool:
     return re.match(rb"(?:\s*#.*\n)*\s*ITEM: (?:UNITS|TIME|NUMBER OF)", head) is not None
 
 
-def _read(source: Input, options: LoadOptions) -> Reader:
+def _read(source: Input, options: LoadOptions, topology: Topology | None) -> Reader:
     naming = Naming(source.label, options)
-    return partial(_records, source, options), partial(_parse, naming, read_topology(options))
+    return partial(_records, source, options), partial(_parse, naming, topology)
 
 
 def _records(source: Input, options: LoadOptions) -> Iterator[Record]:
@@ -166,7 +166,7 @@ def _structure(naming: Naming, topology: Topology | None, frame: _Frame, line: i
     return structure
 
 
-def _box(heading: bytes, values: bytes) -> Box:
+def _box(heading: bytes, values: bytes) -> StatedBox:
     words = heading.decode(errors="replace").split()
     flags = [word for word in words if word not in ("xy", "xz", "yz", "abc", "origin")] or ["pp"] * 3
     if len(flags) != 3 or not all(re.fullmatch("pp?|[fsm]{1,2}", flag) for flag in flags):
@@ -174,12 +174,12 @@ def _box(heading: bytes, values: bytes) -> Box:
     width = 4 if "abc" in words else 3 if "xy" in words else 2
     rows = np.reshape(numbers(values, 3 * width, "the box"), (3, width))
     if width == 4:
-        box = Box(rows[:, 3], rows[:, :3])
+        box = StatedBox(rows[:, 3], rows[:, :3])
     else:
         # A triclinic box is given by the upright box around it.
         xy, xz, yz = rows[:, 2] if width == 3 else np.zeros(3)
         overhang = [(min(0, xy, xz, xy + xz), max(0, xy, xz, xy + xz)), (min(0, yz), max(0, yz)), (0, 0)]
-        box = Box.from_bounds(rows[:, :2] - overhang, (xy, xz, yz))
+        box = StatedBox.from_bounds(rows[:, :2] - overhang, (xy, xz, yz))
     x, y, z = (flag[0] == "p" for flag in flags)
     return box._replace(periodic=(x, y, z))
 
@@ -219,4 +219,4 @@ def _has_default_element(types: AtomTypes, options: LoadOptions) -> bool:
     return not named and len(types.distinct) > 1 and all(kind.symbol == "C" for kind in types.distinct)
 
 
-FORMAT = Format("lammps-dump", (".dump", ".lammpstrj", ".lammpsdump"), "frames", _sniff, _read)
+FORMAT = Format("lammps-dump", (".dump", ".lammpstrj", ".lammpsdump"), "frames", _sniff, _read, borrows=True)

@@ -27,7 +27,7 @@ from ringdb.readers.atom_table import (
 from ringdb.readers.cutting import check_atoms, cut_records, excerpt, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomTypes, Naming
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, Words
 
@@ -47,9 +47,9 @@ def _sniff(head: bytes) -> bool:
     return bool(_TIMESTEP.search(head, 0, 1000) and _COUNT.search(head, 0, 1000))
 
 
-def _read(source: Input, options: LoadOptions) -> Reader:
+def _read(source: Input, options: LoadOptions, topology: Topology | None) -> Reader:
     naming = Naming(source.label, options)
-    return partial(_records, source, options), partial(_parse, naming, read_topology(options))
+    return partial(_records, source, options), partial(_parse, naming, topology)
 
 
 def _records(source: Input, options: LoadOptions) -> Iterator[Record]:
@@ -135,4 +135,4 @@ def _order_warnings(text: bytes, bond_order: float | None) -> list[str]:
     return []
 
 
-FORMAT = Format("reaxff", (".reaxff", ".reaxc", ".reax", ".bonds"), "frames", _sniff, _read)
+FORMAT = Format("reaxff", (".reaxff", ".reaxc", ".reax", ".bonds"), "frames", _sniff, _read, borrows=True)

@@ -1,16 +1,13 @@
 """The file of `--topology`: the elements, and perhaps the bonds and the cell, that a trajectory lacks."""
 
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 
 import numpy as np
 
-from ringdb.errors import BadRecord, RingdbError
+from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.readers.atom_table import bonds_by_id
 from ringdb.readers.naming import AtomTypes, Naming
-from ringdb.readers.simulations import lammps_data
-from ringdb.readers.sources import open_sources
 from ringdb.structures import Structure
 
 _FIXED_BONDS = "the bonds of --topology are used for every frame. To bond each by distance, give a --cutoff"
@@ -81,22 +78,3 @@ def completed(
         return naming.finish(frame)
     assert types is not None
     return naming.name(frame, types, known=topology.type_elements if topology else None, first=first)
-
-
-def read_topology(options: LoadOptions) -> Topology | None:
-    """The first structure in the file of --topology, which may have any format that names its atoms."""
-    if options.topology is None:
-        return None
-    options_of_file = replace(options, topology=None, format=None, cell=None)
-    source, *others = open_sources(options.topology, options_of_file)
-    if others:
-        raise RingdbError(f"--topology takes one file, and {options.topology} holds several")
-    try:
-        for record in islice(source.records(), 1):
-            if source.format == lammps_data.FORMAT.name and isinstance(record.data, bytes):
-                return Topology(*lammps_data.parse_with_types(source.label, options_of_file, record))
-            structure = source.parse(record)
-            return Topology(structure.with_sites or structure, {})
-    except BadRecord as error:
-        raise RingdbError(f"cannot read --topology {source.label}: {error}") from None
-    raise RingdbError(f"--topology {source.label} holds no atoms")

@@ -25,7 +25,7 @@ from ringdb.readers.cutting import check_atoms
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.molecules.properties import from_texts
 from ringdb.readers.naming import AtomTypes, Naming
-from ringdb.readers.simulations.topology import Topology, completed, read_topology
+from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.simulations.xyz_frames import COUNT_LINE, frames
 from ringdb.readers.streams import Input
 from ringdb.structures import Description, Record, Structure, point
@@ -65,9 +65,9 @@ def _sniff(head: bytes) -> bool:
     return bool(COUNT_LINE.fullmatch(count) and three_numbers)
 
 
-def _read(source: Input, options: LoadOptions) -> Reader:
+def _read(source: Input, options: LoadOptions, topology: Topology | None) -> Reader:
     naming = Naming(source.label, options)
-    return partial(frames, source, options), partial(_parse, naming, read_topology(options))
+    return partial(frames, source, options), partial(_parse, naming, topology)
 
 
 def _parse(naming: Naming, topology: Topology | None, record: Record) -> Structure:
@@ -195,4 +195,4 @@ def _description(comment: str, pairs: dict[str, str], *, extended: bool) -> Desc
     return Description(title, timestep, properties=from_texts(others, others.values()))
 
 
-FORMAT = Format("xyz", (".xyz", ".extxyz"), "frames", _sniff, _read)
+FORMAT = Format("xyz", (".xyz", ".extxyz"), "frames", _sniff, _read, borrows=True)

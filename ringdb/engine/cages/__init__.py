@@ -1,0 +1,1 @@
+"""Closed cages. `finding` has their definition, and is the way in."""
