@@ -6,7 +6,6 @@ frames wander about that. The counts go into a catalogue, so what is measured is
     python -m scripts.intervals
 """
 
-import json
 import tempfile
 import warnings
 from pathlib import Path
@@ -18,6 +17,9 @@ from scipy import signal
 
 import ringdb
 from ringdb.catalogue import writing
+from ringdb.catalogue.datasets import Dataset, write_dataset
+from ringdb.options.stored import filled_in
+from ringdb.results import results_of_load
 from scripts.pages import DOCS, fill, table
 
 TRIALS = 4000
@@ -67,9 +69,9 @@ def coverage(folder: Path, runs: tuple[int, int], design: Design, trials: int, s
                     "SELECT ?, range, 1000, 1 FROM range(?)",
                     [name, n_frames],
                 )
-                connection.execute(
-                    "INSERT INTO datasets (dataset, kind, tags, complete) VALUES (?, 'frames', ?, true)",
-                    [name, json.dumps({"group": group})],
+                results = results_of_load(filled_in({}))
+                write_dataset(
+                    connection, Dataset(name, "frames", [], {}, results, {"group": group}, complete=True)
                 )
     with warnings.catch_warnings(action="error", category=ringdb.RingdbWarning):
         rows = db.compare(by="group", rings=True)

@@ -10,7 +10,7 @@ from ringdb.catalogue.quoting import literal
 from ringdb.catalogue.schema import TABLES
 from ringdb.catalogue.views import MACROS, kind_of, macro_definition, view_definitions
 from ringdb.results import VIEWS
-from ringdb.results.declaring import Table
+from ringdb.results.declaring import Macro, Table
 
 MARK = "The format of this catalogue, whose mark is "
 """With 16 hexadecimal digits, the comment by which macros know their own file."""
@@ -42,8 +42,13 @@ def furnishings() -> list[str]:
         *_comment("TABLE", "alembic_version", mark, {"version_num": "Its name."}),
         *(statement for table in TABLES.values() for statement in table_comments(table)),
         *view_comments(),
-        *(f"COMMENT ON {kind_of(macro)} {macro.name} IS {literal(macro.comment)}" for macro in MACROS),
+        *map(macro_comment, MACROS),
     ]
+
+
+def macro_comment(macro: Macro) -> str:
+    """The statement that describes a macro."""
+    return f"COMMENT ON {kind_of(macro)} {macro.name} IS {literal(macro.comment)}"
 
 
 def table_comments(table: Table, kind: str = "TABLE") -> Iterator[str]:

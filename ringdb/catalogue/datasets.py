@@ -92,25 +92,26 @@ def load_again(names: Sequence[str], advice: str) -> str:
 
 
 def read_datasets(connection: DuckDBPyConnection, alias: str = "catalogue") -> dict[str, Dataset]:
-    """The datasets of an attached file, by name. An older format has no record of results, only options."""
+    """The datasets of an attached file, by name. Unrecorded results follow from the options."""
     query = f"""
         SELECT (SELECT max(version_num) FROM {alias}.main.alembic_version) >= '{_RECORDED_SINCE}', dataset,
                kind, sources, options, tags, progress, n_structures, complete, version, epoch_us(loaded_at)
         FROM {alias}.main.datasets ORDER BY dataset"""
-    rows, found = connection.execute(query).fetchall(), {}
-    for is_recorded, name, kind, sources, *texts, n, complete, version, loaded_at in rows:
-        options, tags, progress = (json.loads(text or "{}") for text in texts)
-        results = {} if is_recorded else results_of_load(filled_in(options))
-        found[name] = Dataset(
-            name, kind, sources, options, results, tags, progress, n, bool(complete), version, loaded_at
-        )
+    rows, found, records = connection.execute(query).fetchall(), {}, {}
     if rows and rows[0][0]:
         query = f"SELECT dataset, result, settings, ready FROM {alias}.main.dataset_results"
         records = {(name, result): rest for name, result, *rest in connection.execute(query).fetchall()}
-        for dataset in found.values():
-            for result in (result for result in RESULTS if (dataset.name, result) in records):
-                settings, ready = records[dataset.name, result]
-                (dataset.results if ready else dataset.due)[result] = json.loads(settings or "{}")
+    for _, name, kind, sources, *texts, n, complete, version, loaded_at in rows:
+        options, tags, progress = (json.loads(text or "{}") for text in texts)
+        own = [(result, *records[name, result]) for result in RESULTS if (name, result) in records]
+        results, due = (
+            {result: json.loads(settings or "{}") for result, settings, ready in own if bool(ready) is state}
+            for state in (True, False)
+        )
+        results = results or results_of_load(filled_in(options))
+        found[name] = Dataset(
+            name, kind, sources, options, results, tags, progress, n, bool(complete), version, loaded_at, due
+        )
     return found
 
 

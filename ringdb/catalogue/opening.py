@@ -228,8 +228,7 @@ def _attached(connection: DuckDBPyConnection, path: Path, alias: str, *, write: 
         file = path.stat().st_ino
         connection.execute(attach)
         if path.stat().st_ino != file:  # `compact` has put a copy in its place, and this may be the old one.
-            connection.execute(f"DETACH {alias}")
-            lock()
+            connection.execute(f"DETACH {alias}; {attach}")
 
     try:
         take_turn(path, lock)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Set
 
 from duckdb import DuckDBPyConnection
 
-from ringdb.catalogue.creating import table_comments, table_definition, view_comments
+from ringdb.catalogue.creating import macro_comment, table_comments, table_definition, view_comments
 from ringdb.catalogue.datasets import read_datasets, record_results
 from ringdb.catalogue.formats import names_since
 from ringdb.catalogue.quoting import identifier, literal
@@ -51,6 +51,7 @@ def _building(alias: str, format: str, lacking: Set[str], theirs: Set[str]) -> I
     for macro in MACROS:
         if f"{macro.name}()" not in theirs:
             yield f"CREATE {macro_definition(macro, None)}"
+            yield macro_comment(macro)
     for name in _relations(lacking) & TABLES.keys():
         table, is_new = TABLES[name], name in lacking
         yield (

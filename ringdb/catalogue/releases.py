@@ -42,7 +42,11 @@ def may_be_mixed_up(dataset: Dataset) -> bool:
 
     Neither the format nor the workers were recorded. Those formats need --topology, and workers two records.
     """
-    if order(dataset.version) >= [0, 3] or not dataset.options["topology"] or dataset.progress["read"] < 2:
+    if (
+        order(dataset.version) >= [0, 3]
+        or not dataset.options["topology"]
+        or dataset.progress.get("read") in (0, 1)
+    ):
         return False
     names = [dataset.options["format"] or re.split(r"[\\/]", source)[-1] for source in dataset.sources]
     return any(_BINARY.search(name) or not _NOT_BINARY.search(name) for name in names)

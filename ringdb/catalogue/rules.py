@@ -33,6 +33,8 @@ CATALOGUE_RULES = {
         SELECT dataset, NULL AS structure FROM dataset_results GROUP BY dataset, result
         HAVING (count(*) = 1 AND result IN {tuple(RESULTS)} AND dataset IN (SELECT dataset FROM datasets))
             IS NOT TRUE""",
+    "dataset_results lacks a dataset": """
+        SELECT dataset, NULL AS structure FROM datasets ANTI JOIN dataset_results USING (dataset)""",
     "a record is in both structures and rejects": f"FROM rejects SEMI JOIN structures USING ({KEY})",
     "rejects has a record twice": repeated("rejects"),
 }

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, redirect_stdout
+from functools import partial
 from typing import NoReturn, TextIO, cast
 
 from ringdb.cli import signals
@@ -49,7 +50,7 @@ def run(arguments: Sequence[str], *, prepare: Callable[[], None] = lambda: None)
             prepare()
             with warnings.catch_warnings():
                 warnings.simplefilter("always", RingdbWarning)
-                warnings.showwarning = _show_warning
+                warnings.showwarning = partial(_show_warning, set())
                 status = _dispatch(arguments)
             sys.stdout.flush()
             return status
@@ -84,10 +85,12 @@ def _dispatch(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+def _show_warning(shown: set[str], message: Warning | str, *place: object, **more: object) -> None:
     from ringdb.cli.common import note
 
-    note(f"Warning: {message}")
+    if str(message) not in shown:
+        shown.add(str(message))
+        note(f"Warning: {message}")
 
 
 def _report(error: BaseException) -> int:

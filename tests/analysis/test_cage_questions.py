@@ -11,7 +11,7 @@ from rdkit import Chem
 
 import ringdb
 from ringdb import RingdbError, RingdbWarning, UsageError
-from ringdb.analysis.named import listing
+from ringdb.analysis.query_files import listing
 from ringdb.catalogue import reading
 from ringdb.catalogue.datasets import choose_datasets
 from ringdb.cli import run

@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -228,3 +229,16 @@ def test_a_box_that_may_hide_rings_or_cages_is_warned_of(scratch):
     for cages, what in ((False, "polyhedra"), (True, "closed cages")):
         with pytest.warns(RingdbWarning, match=f"{what} is a lower bound in 'diamond'.*--supercell"):
             scratch.compare("diamond", cages=cages)
+
+
+def test_what_max_ring_kept_from_being_found_has_no_number(empty_db):
+    cubane, barrelene = nx.cubical_graph(), nx.Graph([*nx.cycle_graph(6).edges, (0, 6), (6, 7), (7, 3)])
+    for name, max_ring, group in (("all", None, 1), ("short", 5, 2), ("long", None, 2)):
+        empty_db.load([cubane, barrelene], name=name, max_ring=max_ring, tags={"g": group})
+    with pytest.warns(RingdbWarning):
+        alone, pooled = empty_db.compare("all", "short"), empty_db.compare(by="g")
+        counted = empty_db.count("barrelene", "short").project("polyhedra, pi_classes, per_structure")
+    for rows, label in ((alone, "short"), (pooled, "g=2")):
+        found = rows.filter(f"dataset = '{label}'").project("name, n IS NULL, difference").fetchall()
+        assert sorted(found) == [("barrelene", True, None), ("cubane", False, 0)]
+    assert counted.fetchall() == [(None, None, None)]

@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx
 import pytest
 
-from ringdb.analysis.named import listing
+from ringdb.analysis.query_files import listing
 from tests.analysis.samples import MOLECULE_ATOMS, columns
 
 ROOT = Path(__file__).parents[2]

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from ringdb import RingdbError, RingdbWarning, UsageError
-from ringdb.analysis.named import find_query, listing
+from ringdb.analysis.query_files import find_query, listing
 from ringdb.cli import run
 from tests.analysis.samples import columns
 
@@ -20,13 +20,13 @@ def test_every_query_documents_itself_and_runs_with_no_parameters():
 
 ENDLESS_QUERY = """
 import dataclasses, signal, sys
-from ringdb.analysis import named
+from ringdb.analysis import query_files
 from ringdb.cli import run
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 text = "SELECT sum(hash(a.range * b.range)) FROM range(10000000) a, range(1000000) b WHERE $dataset IS NULL"
-query = dataclasses.replace(named.find_query("ring_rates"), text=text)
-named.find_query = lambda name: print(flush=True) or query
+query = dataclasses.replace(query_files.find_query("ring_rates"), text=text)
+query_files.find_query = lambda name: print(flush=True) or query
 sys.exit(run(["query", "endless", *sys.argv[1:]]))
 """
 

@@ -75,7 +75,7 @@ def test_what_was_never_computed_is_null_and_the_command_says_how_to_get_it(old,
     outcome = command(old, "count", "cubane", "molecules", "--format", "json")
     [row] = json.loads(outcome.out)
     assert (row["polyhedra"], row["closed_cages"]) == (1, None)
-    assert "--replace" in outcome.err
+    assert "Repeat its load with --cages 12" in outcome.err
     assert old.sql("SELECT DISTINCT n_king, n_guttman FROM ring_sizes").fetchall() == [(None, None)]
 
 
@@ -96,10 +96,8 @@ def test_a_dataset_grows_by_its_own_options(old, command, tmp_path):
     assert old.check() == []
 
 
-def test_a_new_option_that_is_asked_for_needs_replace(old):
-    with pytest.raises(RingdbError, match=r"--cages was 0, and is now 12.*--replace"):
-        old.load("molecules.smi", cages=12)
-    old.load("molecules.smi", replace=True, jobs=1)
+def test_a_new_option_that_is_asked_for_is_added(old):
+    assert old.load("molecules.smi", cages=12, jobs=1)[0].status == "widened"
     assert old.count("cubane", "molecules").project("closed_cages").fetchall() == [(1,)]
 
 
@@ -129,7 +127,7 @@ def test_a_new_part_joins_an_old_one_by_the_old_ones_options(old, empty, tmp_pat
     with pytest.raises(RingdbError, match="differ in --primitive"):
         old.merge(other.path)
     empty.load("molecules.smi", frames="9:", jobs=1)
-    with pytest.warns(RingdbWarning, match="no closed cages.*--replace"):
+    with pytest.warns(RingdbWarning, match="no closed cages.*--cages 12"):
         old.merge(empty.path)
     assert old.count("cubane", "molecules").project("polyhedra, closed_cages").fetchall() == [(2, None)]
     assert old.check() == []

@@ -122,7 +122,7 @@ def test_limit_and_offset_hold_on_every_view_in_a_plain_client(filled, blank_fil
         with duckdb.connect(path, read_only=True) as connection:
             ends = ("", "LIMIT 1", "LIMIT 2 OFFSET 1", "OFFSET 2")
             n, *lengths = (len(connection.sql(f"FROM {view.name} {end}").fetchall()) for end in ends)
-        assert lengths == [1, 2, n - 2], view.name
+        assert n > 1 and lengths == [1, min(2, n - 1), n - 2], view.name
 
 
 def test_limit_holds_in_ones_own_sql(filled):

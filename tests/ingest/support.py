@@ -1,5 +1,6 @@
 """Inputs for loads, and the rows that loads leave."""
 
+import gc
 import multiprocessing
 import time
 import warnings
@@ -73,7 +74,12 @@ def all_rows(path):
 
 def forked(function, *args, **options):
     """Start a function in a copy of this process, which has the kernels and the test's patches."""
-    process = multiprocessing.get_context("fork").Process(target=function, args=args, kwargs=options)
+
+    def run():
+        gc.freeze()  # To finalise one of the parent's DuckDB connections here would abort.
+        function(*args, **options)
+
+    process = multiprocessing.get_context("fork").Process(target=run)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         process.start()

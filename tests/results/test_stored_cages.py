@@ -13,7 +13,7 @@ from ase import Atoms
 from ase.build import graphene, nanotube
 
 import ringdb
-from ringdb.engine import cages as engine
+from ringdb.engine.cages import finding as engine
 from ringdb.ingest.rows import make_rows
 from ringdb.options import LoadOptions
 from ringdb.structures import Description, Guests, Network

@@ -1,8 +1,8 @@
 """Grow closed surfaces from a root face, depth first.
 
 The surface is a set of atoms. Adding an atom brings in every bond and face among the set, so each rule of
-`finding` that forbids something is tested on the way. The search goes on at the bond with one face that has the
-fewest ways on. A cage has exactly one more face there, so no cage is met in two branches.
+`finding` that forbids something is tested on the way. The search goes on at the bond with one face that has
+the fewest ways on. A cage has exactly one more face there, so no cage is met in two branches.
 
 The atoms are images in the infinite network, so a surface is the same in a box of any size. One that holds
 three images of a face is over twice as wide as the box, and is taken to be an endless sheet or tube.

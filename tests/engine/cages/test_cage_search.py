@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ringdb
-from ringdb.engine import cages as engine
+from ringdb.engine.cages import finding as engine
 from tests.brute_force import edges_of
 from tests.engine.cages.from_the_rules import closed_cages
 from tests.graphs import NAMED, barrel, bracelet, random_graph, renumbered
