@@ -12,3 +12,7 @@ def expanded(given: str | os.PathLike[str]) -> Path:
     text = os.fspath(given)
     is_here = os.path.lexists(text if isinstance(given, str) else text.partition(os.sep)[0])
     return Path(text if is_here else os.path.expanduser(text))
+
+
+class FileName(str):
+    """Text that names a file, as on the command line, even if it could be a SMILES."""

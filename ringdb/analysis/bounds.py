@@ -1,15 +1,16 @@
 """Where the limits of a load may have kept polyhedra or closed cages from being found."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from ringdb.analysis.box import box_matters_from, warn_if_box_matters, warn_if_cages_do_not_fit
 from ringdb.catalogue.caveats import having
 from ringdb.catalogue.datasets import Dataset, load_again
-from ringdb.errors import warn
-from ringdb.shapes.lookup import Shape, cage_symbol, faces_of
-from ringdb.shapes.symbols import faces_in, why_no_cage
+from ringdb.errors import UsageError, warn
+from ringdb.shapes.lookup import Shape, cage_symbol, faces_of, identify_in
+from ringdb.shapes.symbols import faces_in, parse_symbol, why_no_cage
 from ringdb.text import some_names
 
 
@@ -26,9 +27,22 @@ def symbol_as_cage(connection: DuckDBPyConnection, shape: Shape) -> str | None:
     return connection.sql(query, params=[shape.smiles]).fetchall()[0][0] or cage_symbol(shape)
 
 
+def symbol_of(connection: DuckDBPyConnection, what: Any) -> str:
+    """The symbol in ringdb's spelling, from any spelling or from the shape of a cage."""
+    symbol = parse_symbol(what) or symbol_as_cage(connection, identify_in(connection, what))
+    if symbol is None:
+        raise UsageError(f"{what!r} is no closed cage, so it has no symbol. Give one such as 5^12.6^2")
+    return symbol
+
+
 def is_only_a_cage(connection: DuckDBPyConnection, shape: Shape) -> bool:
-    """Whether a shape is a closed cage and no polyhedron, so that a question about it can only mean cages."""
+    """Whether a shape is a closed cage and no polyhedron."""
     return not polyhedron_faces(connection, shape) and bool(symbol_as_cage(connection, shape))
+
+
+def means_cages(connection: DuckDBPyConnection, what: Any) -> bool:
+    """Whether a question about a shape or a symbol can only be about closed cages."""
+    return bool(parse_symbol(what)) or is_only_a_cage(connection, identify_in(connection, what))
 
 
 def longest_cage_face(dataset: Dataset) -> float:

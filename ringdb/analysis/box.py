@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from ringdb.catalogue.datasets import Dataset
 from ringdb.errors import warn
-from ringdb.results import RESULTS
+from ringdb.results import RESULTS, RING_KINDS
 from ringdb.text import some_names
 
 BOX_MATTERS_FROM = "least(shortest_wrap, box_limit)"
@@ -22,26 +22,34 @@ def box_matters_from(connection: DuckDBPyConnection, datasets: Sequence[Dataset]
     return dict(connection.sql(query, params=[[dataset.name for dataset in datasets]]).fetchall())
 
 
-def warn_if_box_matters(sizes: Mapping[str, int]) -> None:
-    """Say that an answer holds ring sizes from these up, which are given by dataset."""
+def warn_if_box_matters(sizes: Mapping[str, int], every_kind: Sequence[Dataset] = ()) -> None:
+    """Say that an answer holds ring sizes from these up, which are given by dataset.
+
+    For the datasets `every_kind` it has all kinds of ring that they have, of which some need no box.
+    """
     holders: dict[int, list[str]] = {}
     for name, size in sizes.items():
         holders.setdefault(size, []).append(name)
     if holders:
         places = [f"from ring size {size} in {some_names(names)}" for size, names in sorted(holders.items())]
         more = " and later in others" if places[5:] else ""
+        free = [k.title for k in RING_KINDS if k.per_cell and any(d.has(k.result) for d in every_kind)]
+        counts = "The basis and the relevant rings" if free else "Counts"
         warn(
-            f"Counts depend on the periodic box {', '.join(places[:5])}{more}. "
-            "Trust only those of smaller rings, or use a larger box"
+            f"{counts} depend on the periodic box {', '.join(places[:5])}{more}. Trust only those of smaller "
+            f"rings, or use a larger box" + f". It does not affect {' or '.join(free)}" * bool(free)
         )
 
 
 def warn_if_rings_reach_box(connection: DuckDBPyConnection, datasets: Sequence[Dataset]) -> None:
     """Warn for the datasets that have rings of a size that depends on the box."""
     if sizes := box_matters_from(connection, datasets):
-        query = "SELECT dataset, max(size) FROM ring_rates WHERE list_contains(?, dataset) GROUP BY dataset"
+        query = """SELECT dataset, max(size) FROM ring_rates
+                   WHERE list_contains(?, dataset) AND relevant_per_atom > 0 GROUP BY dataset"""
         longest = dict(connection.sql(query, params=[list(sizes)]).fetchall())
-        warn_if_box_matters({name: size for name, size in sizes.items() if size <= longest.get(name, 0)})
+        warn_if_box_matters(
+            {name: size for name, size in sizes.items() if size <= longest.get(name, 0)}, datasets
+        )
 
 
 def warn_if_cages_do_not_fit(connection: DuckDBPyConnection, datasets: Sequence[Dataset], what: str) -> None:

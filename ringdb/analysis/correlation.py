@@ -47,10 +47,10 @@ def rate_inefficiency(
     parts = []
     for start, stop in pairwise(starts):
         rows, at, values = series[start:stop] - series[start], frames[start:stop], counts[start:stop]
+        values = values / np.bincount(rows, np.abs(values))[rows]  # Counts can be too large to square.
         totals = np.bincount(rows, values)
-        values = values / totals[rows]  # Counts of relevant rings can be too large to square.
         residuals = np.bincount(rows * n_blocks + block_of[at], values, len(totals) * n_blocks)
-        residuals = residuals.reshape(-1, n_blocks) - shares
+        residuals = residuals.reshape(-1, n_blocks) - totals[:, None] * shares
         found = inefficiency(residuals)
         if n_blocks < n:
             found *= _blocking_gain(residuals, rows, values, atoms[at] / atoms.sum(), atoms)
@@ -62,5 +62,7 @@ def _blocking_gain(
     blocks: np.ndarray, rows: np.ndarray, values: np.ndarray, shares: np.ndarray, atoms: np.ndarray
 ) -> np.ndarray:
     """The variance of the blocks over that of the frames: the correlation within blocks."""
-    squares = np.bincount(rows, values * (values - 2 * shares)) + ((atoms / atoms.sum()) ** 2).sum()
+    totals = np.bincount(rows, values)
+    squares = np.bincount(rows, values * (values - 2 * totals[rows] * shares))
+    squares += totals**2 * ((atoms / atoms.sum()) ** 2).sum()
     return np.divide((blocks**2).sum(axis=1), squares, out=np.ones(len(squares)), where=squares > 0)

@@ -1,11 +1,16 @@
 """Count one shape as polyhedra, whole pi classes and closed cages, or one symbol as closed cages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from ringdb.analysis import bounds
+from ringdb.analysis.comparison import Comparison
+from ringdb.analysis.estimator import estimate
+from ringdb.analysis.groups import choose_groups
+from ringdb.analysis.subjects import CAGES, POLYHEDRA, Subject
 from ringdb.catalogue.caveats import having, warn_if_unsound
 from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.quoting import literal
@@ -13,8 +18,13 @@ from ringdb.errors import warn
 from ringdb.shapes.lookup import Shape, identify_in
 from ringdb.shapes.symbols import label_of, parse_symbol
 
-_COLUMNS = ("polyhedra", "pi_classes", "closed_cages")
-"""Each counts rows of the table of its name."""
+_TABLES = {
+    "polyhedra": "polyhedra",
+    "pi_classes": "pi_classes",
+    "closed_cages": "closed_cages",
+    "in_family": "polyhedra",
+}
+"""The table whose rows each column counts."""
 
 _COUNT = """\
 WITH found AS (
@@ -30,7 +40,8 @@ SELECT dataset, polyhedra, pi_classes,
        CASE WHEN {rated} IS NOT NULL THEN n_with END AS structures_with,
        coalesce({rated} / nullif(n_structures, 0), {rated}) AS per_structure,
        coalesce(1000 * {rated} / nullif(n_atoms, 0), {rated}) AS per_1000_atoms,
-       closed_cages
+       closed_cages, ($errors::DOUBLE[])[list_position($datasets::VARCHAR[], dataset)] AS stderr,
+       $family::VARCHAR AS family, in_family
 FROM totals
 ORDER BY dataset
 """
@@ -44,44 +55,57 @@ def count(connection: DuckDBPyConnection, what: Any, names: Sequence[str]) -> Du
     warn_if_unsound(datasets)
     if shape is None:
         known = {"closed_cages": bounds.searched_for_cage(connection, datasets, str(symbol))}
-        return _count(connection, datasets, f"symbol = {literal(symbol)}", known, "closed_cages")
+        return _count(connection, datasets, replace(CAGES, wanted={str(symbol): 0}), known)
     # Only the columns that the shape can be in get warnings.
-    known = {table: [dataset for dataset in datasets if dataset.has(table)] for table in _COLUMNS}
-    if faces := bounds.polyhedron_faces(connection, shape):
-        for table in ("polyhedra", "pi_classes"):
-            known[table] = [dataset for dataset in known[table] if dataset.reach(table) >= faces[0]]
+    known = {column: [each for each in datasets if each.has(table)] for column, table in _TABLES.items()}
+    faces = bounds.polyhedron_faces(connection, shape)
+    for column in ("polyhedra", "pi_classes", "in_family") if faces else ():
+        known[column] = [each for each in known[column] if faces and each.reach("polyhedra") >= faces[0]]
+    if not faces:
+        del known["in_family"]
     if not bounds.is_only_a_cage(connection, shape):
         warn_about_polyhedron(connection, having(datasets, "polyhedra", "pi_classes"), shape)
     if symbol := bounds.symbol_as_cage(connection, shape):
         known["closed_cages"] = bounds.searched_for_cage(connection, datasets, symbol)
-    return _count(connection, datasets, f"shape = {literal(shape.smiles)}", known, "polyhedra")
+    return _count(connection, datasets, replace(POLYHEDRA, wanted={shape.smiles: 0}), known, faces)
 
 
 def _count(
     connection: DuckDBPyConnection,
     datasets: Sequence[Dataset],
-    condition: str,
+    subject: Subject,
     known: dict[str, list[Dataset]],
-    rated: str,
+    faces: tuple[int, int] | None = None,
 ) -> DuckDBPyRelation:
+    """`subject` wants one thing, and `known` has the datasets in which each column can be counted."""
+    rated = "polyhedra" if "polyhedra" in known else "closed_cages"
+    same = f"{subject.keys[0]} = {literal(*subject.wanted or ())}"
+    conditions = {"pi_classes": f"{same} AND n_independent > 0", "in_family": f"(size, n_faces) = {faces}"}
     rows = [
-        f"SELECT dataset, structure, '{table}' AS source FROM {table} WHERE {condition}"
-        + " AND n_independent > 0" * (table == "pi_classes")
-        for table in known
+        f"SELECT dataset, structure, '{column}' AS source FROM {_TABLES[column]} "
+        f"WHERE {conditions.get(column, same)}"
+        for column in known
     ]
     sums = (
-        f"CASE WHEN list_contains(${table}::VARCHAR[], dataset) THEN coalesce(sum({table} / cells), 0) END"
-        f" AS {table}"
-        for table in _COLUMNS
+        f"CASE WHEN list_contains(${column}::VARCHAR[], dataset) THEN coalesce(sum({column} / cells), 0) END"
+        f" AS {column}"
+        for column in _TABLES
     )
     query = _COUNT.format(
         rows=" UNION ALL ".join(rows),
-        tallies=", ".join(f"count(*) FILTER (source = '{table}') AS {table}" for table in _COLUMNS),
+        tallies=", ".join(f"count(*) FILTER (source = '{column}') AS {column}" for column in _TABLES),
         sums=", ".join(sums),
         rated=rated,
     )
-    lists = {"datasets": datasets} | {table: known.get(table, []) for table in _COLUMNS}
-    params = {key: [dataset.name for dataset in members] for key, members in lists.items()}
+    lists = {"datasets": datasets} | {column: known.get(column, []) for column in _TABLES}
+    params: dict[str, Any] = {key: [dataset.name for dataset in members] for key, members in lists.items()}
+    alone = replace(subject, counts=f"FROM ({subject.counts}) WHERE {same}", names=None)
+    estimated = estimate(connection, alone, choose_groups(known[rated], None), Comparison())
+    errors = dict(estimated.project("dataset, stderr").fetchall())
+    params |= {
+        "errors": list(map(errors.get, params["datasets"])),
+        "family": faces and "{}^{}".format(*faces),
+    }
     return connection.sql(query, params=params).materialize()
 
 
@@ -91,7 +115,7 @@ def warn_about_polyhedron(connection: DuckDBPyConnection, datasets: Sequence[Dat
         bounds.warn_if_polyhedra_missed(connection, datasets, faces)
         bounds.warn_if_box_reaches(connection, datasets, faces[0])
         return
-    name = shape.smiles if not shape.name and len(shape.smiles) < 60 else label_of(shape.key, shape.name)
+    name = label_of(shape.smiles, shape.key, shape.name)
     if symbol := bounds.symbol_as_cage(connection, shape):
         warn(
             f"{name} is a closed cage ({symbol}) and no polyhedron, and this question is about polyhedra. "

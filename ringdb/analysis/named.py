@@ -17,7 +17,7 @@ from ringdb.catalogue.interrupting import interruptibly
 from ringdb.catalogue.needs import needs_of
 from ringdb.catalogue.property_names import warn_of_unknown_properties
 from ringdb.catalogue.views import without_macros
-from ringdb.errors import RingdbError, UsageError
+from ringdb.errors import RingdbError
 from ringdb.results import RESULTS
 from ringdb.shapes.lookup import Shape, identify_in
 from ringdb.shapes.symbols import parse_symbol
@@ -55,7 +55,7 @@ def prepare(
         values["shape"] = shape.smiles
     symbol = None
     if of_cages and values.get("symbol") is not None:
-        symbol = values["symbol"] = _symbol(connection, values["symbol"])
+        symbol = values["symbol"] = bounds.symbol_of(connection, values["symbol"])
     if query.built_in:
         _warn_of_doubts(connection, query, datasets, shape, symbol)
         if (kind := str(values.get("kind")).lower()) in RESULTS:
@@ -63,14 +63,6 @@ def prepare(
         if datasets and values.get("property") is not None:
             warn_of_unknown_properties(connection, [str(values["property"])], [d.name for d in datasets])
     return values
-
-
-def _symbol(connection: duckdb.DuckDBPyConnection, what: Any) -> str:
-    """The symbol in ringdb's spelling, from any spelling or from the shape of a cage."""
-    symbol = parse_symbol(what) or bounds.symbol_as_cage(connection, identify_in(connection, what))
-    if symbol is None:
-        raise UsageError(f"{what!r} is no closed cage, so it has no symbol. Give one such as 5^12.6^2")
-    return symbol
 
 
 def _warn_of_doubts(

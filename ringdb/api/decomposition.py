@@ -1,7 +1,7 @@
 """`ringdb.decompose`: the rings, classes and polyhedra of one graph, in the caller's own nodes."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain, count, repeat
 from typing import TYPE_CHECKING, Any
@@ -36,19 +36,20 @@ __all__ = ["Decomposition", "Family", "PiClass", "Polyhedron", "Ring", "SliClass
 def decompose(
     x: Any,
     *,
-    cutoff: float | None = None,
+    cutoff: float | str | Mapping[Any, float] | None = None,
     max_ring: int | None = None,
     max_faces: int = 12,
     wrapping_rings: bool = False,
     max_work: float = Limits.max_work,
     cages: int = 12,
+    bridge: str | Iterable[str] | None = None,
 ) -> "Decomposition":
     """Decompose a NetworkX graph, an RDKit Mol, a SMILES, ASE Atoms or an (m, 2) array of edges.
 
     Molecules and atoms lose their hydrogen, and their nodes are atom indices. Atoms are bonded by `cutoff`
-    in Å, or else by covalent radii. A periodic cell is taken as it is. If it is too small, a
-    `RingdbWarning` says how often to repeat it, which `load` would do by itself. The other options are those
-    of `load`.
+    in Å, which may be by pair, as in `{"Si-O": 2.0}`, or else by covalent radii. Atoms of the elements of
+    `bridge` become bonds. A periodic cell is taken as it is. If it is too small, a `RingdbWarning` says how
+    often to repeat it, which `load` would do by itself. The other options are those of `load`.
 
     The cost is near linear in the bonds while the rings are short, however many rings there are.
 
@@ -62,7 +63,7 @@ def decompose(
         raise UsageError(f"max_work must be positive, and is {max_work!r}")
     decomposition = Decomposition(
         x,
-        graph_input(x, cutoff),
+        graph_input(x, cutoff, bridge),
         whole_number("cages", cages, 0),
         max_ring=None if max_ring is None else whole_number("max_ring", max_ring, 3),
         max_faces=whole_number("max_faces", max_faces, 0),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringdb.errors import BadRecord, UsageError
+from ringdb.errors import BadRecord, UsageError, warn
 from ringdb.options import LoadOptions
 from ringdb.structures import Network
 
@@ -40,12 +40,12 @@ def seed_of(seed: int | None) -> int:
     return secrets.randbits(64) if seed is None else whole_number("seed", seed)
 
 
-def graph_input(x: Any, cutoff: float | None) -> GraphInput:
+def graph_input(x: Any, cutoff: Any, bridge: Any = None) -> GraphInput:
     is_graph = isinstance(x, getattr(sys.modules.get("networkx"), "Graph", ()))
     if not is_graph and not isinstance(x, np.ndarray | list | tuple):
-        return _from_chemistry(x, cutoff)
-    if cutoff is not None:
-        raise UsageError("a graph has its own edges, so it takes no cutoff")
+        return _from_chemistry(x, cutoff, bridge)
+    if cutoff is not None or bridge:
+        raise UsageError("a graph has its own edges, so it takes no cutoff or bridge")
     return _from_networkx(x) if is_graph else _from_edges(x)
 
 
@@ -92,18 +92,20 @@ def _from_edges(x: Any) -> GraphInput:
     return GraphInput(nodes, np.column_stack([a, b]))
 
 
-def _from_chemistry(x: Any, cutoff: float | None) -> GraphInput:
+def _from_chemistry(x: Any, cutoff: Any, bridge: Any) -> GraphInput:
     from ringdb.bonding import bond, is_simple
     from ringdb.readers.objects import from_object, is_object
 
     if not isinstance(x, str) and not is_object(x):
         raise UsageError(f"cannot decompose {type(x).__name__}. Give {_KINDS}")
-    if cutoff is not None and not (isinstance(cutoff, int | float) and 0 < cutoff < math.inf):
+    if isinstance(cutoff, int | float) and not 0 < cutoff < math.inf:
         raise UsageError(f"cutoff must be a positive length in Å, and is {cutoff!r}")
     try:
-        network = bond(from_object(x), LoadOptions(cutoff=cutoff))
+        network = bond(from_object(x), LoadOptions(cutoff=cutoff, bridge=bridge or ()))
     except BadRecord as error:
         raise UsageError(error.reason) from None
+    for warning in (warning for warning in network.warnings if warning.startswith("--bridge")):
+        warn(warning)
     if not is_simple(network):
         raise UsageError(
             "the cell is so small that an atom bonds to its own image, or to two images of another. "

@@ -13,6 +13,7 @@ from ringdb.paths import expanded
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+    from ringdb.catalogue.narrowing import Frames
     from ringdb.catalogue.session import Parameters
 
 
@@ -52,12 +53,19 @@ class Handle:
         return Session(self.path, write=write).run(query, params, tables=tables)
 
     @contextmanager
-    def _answering(self) -> Iterator[DuckDBPyConnection]:
-        """A read-only connection that stays open after it lets the file go, since its results live in it."""
+    def _answering(self, frames: Frames = None, *, views: bool = True) -> Iterator[DuckDBPyConnection]:
+        """A read-only connection that stays open after it lets the file go, since its results live in it.
+
+        It sees only the `frames`, in the tables and, with `views`, in the views too.
+        """
         from ringdb.catalogue.opening import holding, new_connection
 
         connection = new_connection()
         with holding(connection, self.path):
+            if frames is not None:
+                from ringdb.catalogue.narrowing import narrow
+
+                narrow(connection, frames, views=views)
             yield connection
 
     def close(self) -> None:

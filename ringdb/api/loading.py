@@ -33,8 +33,8 @@ class Loading(Handle):
     ) -> list[Summary]:
         """Decompose structures and store them. Returns a summary of each dataset.
 
-        `inputs` is a file, a folder, a list of them, or an iterable of RDKit molecules, ASE Atoms or
-        NetworkX graphs. Each file is a dataset named after it, unless `name` puts them all in one.
+        `inputs` is a file, a folder, a list of them, a data frame, or an iterable of SMILES, RDKit molecules,
+        ASE Atoms or NetworkX graphs. Each file is a dataset named after it, unless `name` joins them.
         The same call again resumes an interrupted load, or adds what a file has gained. With more options,
         such as `king=12`, it adds their results.
 

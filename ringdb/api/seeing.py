@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,31 +32,55 @@ class Seeing(Handle):
         shape: Any = None,
         top: int | None = None,
         by: str | None = None,
-        rings: bool = False,
+        rings: bool | str | Iterable[str] = False,
         frames: str | slice | None = None,
         cages: bool = False,
         ring_systems: bool = False,
+        families: bool = False,
+        sql: Place | None = None,
+        per: str | None = None,
+        errors: str | None = None,
+        size: str | tuple[float, float] | None = None,
+        dpi: float | None = None,
+        ax: Any = None,
     ) -> Figure:
         """Plot statistics of the datasets (default: all). Returns a Matplotlib figure that displays itself.
 
-        `kind` is ring-rates, sli-length, sli-sizes, pi-sizes, gallery, ring-systems, time or compare.
-        `output` is a PNG, SVG or PDF file to write. `fit` is the range of sizes for the power laws of
-        ring-rates (default: those from 15 to 40 that the box does not affect). `cages` makes gallery, time
-        and compare show closed cages in place of polyhedra. `shape` picks what time counts, by a name, a
-        SMILES or a symbol, and `top` is the number of kinds that are shown. `by`, `rings`, `ring_systems`
-        and `frames` are for compare, and mean what they do in that method.
+        `kind` is ring-rates, sli-length, sli-sizes, pi-sizes, gallery, ring-systems, time, compare or trend.
+        `output` is a PNG, SVG or PDF file to write, and `frames` a slice of each input's frames. `fit` is the
+        range of sizes for the power laws of ring-rates (default: those from 15 to 40 that the box does not
+        affect). `cages` shows closed cages in place of polyhedra. `shape` picks what is counted, by names,
+        SMILES or symbols, and `top` is the number of things that are shown. The other options of the method
+        `compare` are for the plots compare and trend. Its `kind` is given here as `rings="king"`.
+
+        `size` is a width and a height in inches, and `dpi` the resolution of the file. `ax` is your own axes
+        to draw in, or a list with one for each panel. Their figure is then returned.
 
         >>> db.plot("ring-rates", "C10H8", "C10H2", fit=(10, 30), output="rates.png")
+        >>> db.plot("compare", families=True, top=4, size=(3.3, 2.5), output="families.pdf")
         """
-        from ringdb.catalogue import reading
         from ringdb.pictures.plots.kinds import plot
+        from ringdb.pictures.plots.paper import Paper
         from ringdb.pictures.plots.plot import PlotOptions
+        from ringdb.pictures.style import Drawing, save
 
-        options = PlotOptions(fit, shape, top, by, rings, frames, cages, ring_systems)
-        with reading(self.path) as connection:
+        if dpi is not None and not 10 <= dpi <= 2400:
+            raise UsageError(f"--dpi takes a resolution from 10 to 2400, not {dpi}")
+        paper = Paper.of(size, ax)
+        options = PlotOptions(
+            fit=fit, shape=shape, top=top, by=by, rings=bool(rings), cages=cages, ring_systems=ring_systems,
+            families=families, sql=sql, kind=None if isinstance(rings, bool) else rings, per=per,
+            errors=errors, as_given=bool(datasets),
+        )  # fmt: skip
+        with self._answering(frames) as connection:
             prepared = plot(connection, kind, datasets, options)
-        figure = prepared.figure()
-        return figure if output is None else figure.save(output)
+        connection.close()
+        figure = prepared.figure(paper)
+        if isinstance(figure, Drawing):
+            figure.saved_dpi = dpi
+        if output is not None:
+            save(figure, output, dpi)
+        return figure
 
     def show(
         self,
@@ -123,14 +147,15 @@ class Seeing(Handle):
     ) -> Path:
         """Write one HTML page on the datasets (default: all) that needs no network. Returns its path.
 
-        `by` and `frames` apply to its comparison, and `fit` to its power laws, as in `plot`.
+        `frames` applies to all of it, `by` to its comparisons, and `fit` to its power laws, as in `plot`.
 
         >>> db.report("C10H8", "C10H2", output="report.html")
         """
         from ringdb.pictures.plots.plot import PlotOptions
         from ringdb.pictures.report.page import write_report
 
-        write_report(self.path, datasets, PlotOptions(fit=fit, by=by, frames=frames), expanded(output))
+        options = PlotOptions(fit=fit, by=by, as_given=bool(datasets))
+        write_report(self.path, datasets, options, frames, expanded(output))
         return expanded(output)
 
     def export(

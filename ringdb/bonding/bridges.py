@@ -16,7 +16,8 @@ from ringdb.structures import Network
 
 _CHAINED = "bonds between two bridging atoms are left out: --bridge joins the neighbours of single atoms"
 _BRANCHED = (
-    "some bridging atoms have three or more neighbours. --bridge bonds each two of them, which makes 3-rings"
+    "--bridge makes false 3-rings, {:,} in this structure, round the bridging atoms that have three or more "
+    "neighbours. To be rid of them, load without --bridge and halve the ring sizes, as the cookbook shows"
 )
 
 
@@ -31,7 +32,8 @@ def apply_bridges(network: Network, options: LoadOptions) -> Network:
     n_arms = np.bincount(arms.pairs[:, 0])
     _refuse_crowds(n_arms, int(np.count_nonzero(~bridging)), options.max_degree)
     spans, places = arms.spans().distinct()
-    warnings = [_CHAINED] * bool(ends.all(axis=1).any()) + [_BRANCHED] * bool((n_arms > 2).any())
+    triangles = int((n_arms * (n_arms - 1) * (n_arms - 2)).sum()) // 6
+    warnings = [_CHAINED] * bool(ends.all(axis=1).any()) + [_BRANCHED.format(triangles)] * bool(triangles)
     bridged = replace(
         network,
         double_bridges=int(np.count_nonzero(np.bincount(places) > 1)),

@@ -170,6 +170,7 @@ def _bond_by_distance(network: Network, structure: Structure, lattice: Lattice, 
         own = network.bonds[cutoffs[tuple(network.elements[network.bonds].T)] > 0]
         bonds = BondList.joined([bonds, _with_nearest_images(own, network, lattice)])
     bonds.distinct()[0].store_in(network)
+    network.warnings += plausibility.idle_warnings(network.elements, cutoffs, options)
     deciding = "--cutoff and --bridge" if options.bridge else "--cutoff and --elements"
     network.warnings += plausibility.degree_warnings(network, f"{deciding}, and that positions are in Å")
 

@@ -1,6 +1,6 @@
 """Refusals and warnings for bonds that are unlikely to be what was meant.
 
-A warning holds no count, so that it reads the same for every frame and is shown once.
+Warnings that differ only in their figures are shown once, so the words must not depend on the frame.
 """
 
 import numpy as np
@@ -11,6 +11,7 @@ from ringdb.bonding.cutoffs import radius_cutoffs
 from ringdb.bonding.lattice import Lattice
 from ringdb.bonding.metals import IS_METAL, IS_NOBLE
 from ringdb.bonding.neighbours import close_pairs
+from ringdb.elements import SYMBOLS
 from ringdb.errors import BadRecord
 from ringdb.options import LoadOptions
 from ringdb.structures import Network, Structure
@@ -68,6 +69,22 @@ def degree_warnings(network: Network, option: str) -> list[str]:
     ):
         return []
     return [f"atoms have more than {HIGH_MEAN_DEGREE} bonds on average. Check {option}. {SEE_INSPECT}"]
+
+
+def idle_warnings(elements: np.ndarray, cutoffs: np.ndarray, options: LoadOptions) -> list[str]:
+    """A warning of the elements to which no cutoff applies, unless --elements has asked for them."""
+    if not isinstance(options.cutoff, dict) or options.elements is not None:
+        return []
+    present = np.flatnonzero(np.bincount(elements))
+    can_bond = cutoffs[np.ix_(present, present)].any(axis=1)
+    if can_bond.all() or not can_bond.any():
+        return []
+    idle = ", ".join(SYMBOLS[z] if z else "atoms of no element" for z in present[~can_bond])
+    bonded = ",".join(SYMBOLS[z] for z in present[can_bond])
+    return [
+        f"no --cutoff applies to {idle}, which can have no bond, yet count as atoms in every rate. To leave "
+        f"them out, give --elements {bonded}"
+    ]
 
 
 def length_warnings(network: Network) -> list[str]:

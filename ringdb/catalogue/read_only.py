@@ -26,6 +26,15 @@ _NOT_CHANGEABLE = re.compile("read-only mode|Can only .* base table|is not an? t
 _TOKEN = re.compile(rb"\w+|.", re.DOTALL)
 
 
+def lock_settings(connection: duckdb.DuckDBPyConnection) -> None:
+    """Some settings, such as those for logs and profiles, name files to write to."""
+    if not connection.execute("SELECT current_setting('lock_configuration')").fetchall()[0][0]:
+        connection.execute(
+            "SET allowed_configs = ['memory_limit', 'max_memory', 'threads', 'TimeZone'];"
+            "SET lock_configuration = true"
+        )
+
+
 def require_read_only(statement: str) -> None:
     """Raise unless the statement is a query, or touches only the session's temporary objects."""
     words = " ".join(tokens(statement)) + " "

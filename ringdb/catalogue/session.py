@@ -13,10 +13,11 @@ from duckdb import DuckDBPyRelation
 from ringdb.catalogue.files import Sink, in_little_memory
 from ringdb.catalogue.functions import Functions, with_smiles
 from ringdb.catalogue.interrupting import interruptibly
+from ringdb.catalogue.narrowing import Frames, narrow
 from ringdb.catalogue.needs import warn_about
 from ringdb.catalogue.opening import create_if_missing, holding, new_connection
 from ringdb.catalogue.property_names import properties_asked, warn_of_unknown_properties
-from ringdb.catalogue.read_only import only_temporary_changes, refusal, require_read_only
+from ringdb.catalogue.read_only import lock_settings, only_temporary_changes, refusal, require_read_only
 from ringdb.errors import RingdbError, UsageError
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
@@ -33,11 +34,7 @@ class Session:
         self._connection = new_connection()
         self._functions = Functions(self._connection)
         if not write:
-            # Some settings, such as those for logs and profiles, name files to write to.
-            self._connection.execute(
-                "SET allowed_configs = ['memory_limit', 'max_memory', 'threads', 'TimeZone'];"
-                "SET lock_configuration = true"
-            )
+            lock_settings(self._connection)
 
     def run(
         self,
@@ -47,11 +44,12 @@ class Session:
         tables: Mapping[str, Any] | None = None,
         into: Sink | None = None,
         caveats: bool = True,
+        frames: Frames = None,
     ) -> DuckDBPyRelation:
         """The rows of the last statement, in memory. `params` are bound to that statement.
 
         The script can read `tables` by their names. With `into`, the rows stream there instead. With
-        `caveats`, it warns of the datasets that lack what it reads.
+        `caveats`, it warns of the datasets that lack what it reads. `frames` holds from then on.
         """
         try:
             statements, params = self._statements(script), with_smiles(params)
@@ -65,6 +63,7 @@ class Session:
                     stack.enter_context(offering(self._connection, tables))
                 stack.enter_context(holding(self._connection, self._path, write=self._write, own_first=True))
                 self._functions.read_spellings(script)
+                narrow(self._connection, frames)
                 rows = interruptibly(self._connection, lambda: self._execute(statements, params, into))
                 if caveats:
                     warn_about(self._connection, statements, params)

@@ -13,7 +13,7 @@ Db = Annotated[
     typer.Option("--db", metavar="FILE", help="The catalogue. Default: $RINGDB, else ringdb.duckdb."),
 ]
 Format = Annotated[
-    Literal["table", "csv", "json", "parquet"] | None,
+    Literal["table", "csv", "json", "parquet", "markdown", "latex"] | None,
     typer.Option("--format", help="How to write the rows. Default: by the suffix of -o, else table."),
 ]
 Output = Annotated[

@@ -8,6 +8,7 @@ import typer
 from ringdb.cli.common import Db, say
 from ringdb.cli.options import typed, with_flags
 from ringdb.options import OPTIONS
+from ringdb.paths import FileName
 
 
 @with_flags(OPTIONS.values())
@@ -31,7 +32,9 @@ def load(
     from ringdb.api.loading import Loading
 
     try:
-        summaries = Loading(db).load(files, **options, on_loaded=lambda summary: say(str(summary)))
+        summaries = Loading(db).load(
+            list(map(FileName, files)), **options, on_loaded=lambda summary: say(str(summary))
+        )
     except KeyboardInterrupt:
         raise KeyboardInterrupt("What was stored is safe, and the same command resumes.") from None
     where = f" --db {shlex.quote(str(db))}" if db else ""

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from ringdb.cli.common import inert_lines
 from ringdb.cli.table import Labels, SpooledTable, table_lines
+from ringdb.cli.typeset import STYLES, Style
 from ringdb.errors import UsageError
 from ringdb.paths import expanded
 
@@ -24,7 +25,15 @@ if TYPE_CHECKING:
 
     Rows = DuckDBPyRelation | Callable[[Sink | None], DuckDBPyRelation | None]
 
-_SUFFIXES = {"": "table", ".txt": "table", ".csv": "csv", ".json": "json", ".parquet": "parquet"}
+_SUFFIXES = {
+    "": "table",
+    ".txt": "table",
+    ".csv": "csv",
+    ".json": "json",
+    ".parquet": "parquet",
+    ".md": "markdown",
+    ".tex": "latex",
+}
 
 
 def emit(
@@ -41,8 +50,8 @@ def emit(
     """
     format = format or _format_of(output)
     output = None if output is None or str(output) in ("-", "/dev/stdout") else expanded(output)
-    if format == "table":
-        _emit_table(rows, output, labels if output is None else None)
+    if format == "table" or format in STYLES:
+        _emit_table(rows, output, labels if output is None or format in STYLES else None, STYLES.get(format))
         return
     from ringdb.catalogue.files import write_rows
 
@@ -69,17 +78,19 @@ def _is_stream(output: Path) -> bool:
 def _format_of(output: Path | None) -> str:
     suffix = output.suffix.lower() if output else ""
     if suffix not in _SUFFIXES:
-        raise UsageError(f"{output} does not end in .csv, .json, .parquet or .txt. Give its --format.")
+        raise UsageError(
+            f"{output} does not end in .csv, .json, .parquet, .md, .tex or .txt. Give its --format."
+        )
     return _SUFFIXES[suffix]
 
 
-def _emit_table(rows: Rows, output: Path | None, labels: Labels | None) -> None:
+def _emit_table(rows: Rows, output: Path | None, labels: Labels | None, style: Style | None) -> None:
     width = shutil.get_terminal_size().columns if output is None and sys.stdout.isatty() else None
-    if callable(rows) and width is None:
+    if style or (callable(rows) and width is None):
         with tempfile.TemporaryDirectory(prefix="ringdb-") as folder:
             table = SpooledTable(Path(folder))
             _pour(rows, table.take)
-            with closing(table.lines(labels)) as lines:
+            with closing(table.lines(labels, style)) as lines:
                 _write_lines(lines, output)
     elif (returned := rows(None) if callable(rows) else rows) is not None:
         _write_lines(table_lines(returned, screen_width=width, labels=labels), output)

@@ -6,7 +6,20 @@ from typing import Annotated, Literal
 import typer
 
 from ringdb.api.seeing import Seeing
-from ringdb.cli.ask import By, Datasets, Frames, Rings, RingSystems
+from ringdb.cli.ask import (
+    By,
+    Datasets,
+    Errors,
+    Families,
+    Frames,
+    Kinds,
+    Per,
+    Rings,
+    RingSystems,
+    Shapes,
+    Sql,
+    one_slice,
+)
 from ringdb.cli.common import Db, Raw, say
 
 Structure = Annotated[
@@ -64,7 +77,7 @@ def plot(
         str,
         typer.Argument(
             metavar="KIND",
-            help="ring-rates, sli-length, sli-sizes, pi-sizes, gallery, ring-systems, time or compare.",
+            help="One of the kinds above.",
         ),
     ],
     datasets: Datasets = None,
@@ -73,23 +86,27 @@ def plot(
         typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf. Default: KIND.png."),
     ] = None,
     fit: Fit = None,
-    shape: Annotated[
-        str | None,
-        typer.Option(
-            "--shape", metavar="SHAPE", help="For time: count only this shape, or the cages of this symbol."
-        ),
-    ] = None,
+    shape: Shapes = None,
     top: Annotated[
         int | None,
         typer.Option("--top", metavar="N", min=1, help="How many shapes, cages or ring systems to show."),
     ] = None,
     by: By = None,
     rings: Rings = False,
-    cages: Annotated[
-        bool, typer.Option("--cages", help="For gallery, time and compare: closed cages, not polyhedra.")
-    ] = False,
+    cages: Annotated[bool, typer.Option("--cages", help="Closed cages, not polyhedra.")] = False,
     ring_systems: RingSystems = False,
+    families: Families = False,
+    sql: Sql = None,
+    ring_kinds: Kinds = None,
+    per: Per = None,
+    errors: Errors = None,
     frames: Frames = None,
+    size: Annotated[
+        str | None, typer.Option("--size", metavar="W,H", help="In inches, such as 3.3,2.5.")
+    ] = None,
+    dpi: Annotated[
+        float | None, typer.Option("--dpi", metavar="N", help="The resolution of a PNG. Default: 150.")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Plot statistics as PNG, SVG or PDF.
@@ -103,6 +120,7 @@ def plot(
     ring-systems  the commonest ring systems of molecules, drawn, with their counts
     time          rings and polyhedra, or cages, along the trajectories
     compare       the rates of `ringdb compare`, with error bars
+    trend         the same rates against the numbers of the tag of --by
 
     Example: ringdb plot ring-rates C10H8 C10H2 --fit 7:14 -o rates.pdf
     """
@@ -115,10 +133,16 @@ def plot(
         shape=shape,
         top=top,
         by=by,
-        rings=rings,
-        frames=frames,
+        rings=ring_kinds or rings,
+        frames=one_slice(frames),
         cages=cages,
         ring_systems=ring_systems,
+        families=families,
+        sql=sql,
+        per=per,
+        errors=errors,
+        size=size,
+        dpi=dpi,
     )
     say(str(output))
 
@@ -140,7 +164,7 @@ def report(
 
     Example: ringdb report C10H8 C10H2 -o report.html
     """
-    say(str(Seeing(db).report(*datasets or (), output=output, by=by, frames=frames, fit=fit)))
+    say(str(Seeing(db).report(*datasets or (), output=output, by=by, frames=one_slice(frames), fit=fit)))
 
 
 def export(

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ringdb.cli.typeset import Style
 from ringdb.text import printable
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ class SpooledTable:
         with replacing(self._values) as draft:
             write_json_lines(rows, f"json_array({casts})", draft)
 
-    def lines(self, labels: Labels | None) -> Generator[str, None, None]:
+    def lines(self, labels: Labels | None, style: Style | None = None) -> Generator[str, None, None]:
         """The table's lines, or none if it took no query."""
         if not self._header:
             yield from self._plan
@@ -81,7 +82,11 @@ class SpooledTable:
                 needed = list(map(max, needed, _needed(body)))
                 cells.writelines("\t".join(row) + "\n" for row in body)  # Printable text has neither.
             cells.seek(0)
-            yield from _whole(self._header, (line[:-1].split("\t") for line in cells), needed, self._numeric)
+            rows = (line[:-1].split("\t") for line in cells)
+            if style:
+                yield from style(self._header, rows, self._numeric)
+            else:
+                yield from _whole(self._header, rows, needed, self._numeric)
 
 
 def _columns(rows: DuckDBPyRelation) -> tuple[list[str], list[bool], str]:

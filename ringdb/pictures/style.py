@@ -14,7 +14,9 @@ from ringdb.pictures import backend  # noqa: F401
 # isort: split
 import matplotlib
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from ringdb.catalogue.files import replacing
 from ringdb.errors import UsageError
@@ -24,10 +26,9 @@ from ringdb.pictures.colours import SERIES
 MARKERS = "os^Dv<>PX*hp"
 """They repeat what the colours say."""
 
+_DEFAULTS: Any = matplotlib.rcParamsDefault
 _ON_WHITE: dict[Any, Any] = {
-    key: matplotlib.rcParamsDefault[key]
-    for key in matplotlib.rcParamsDefault
-    if "color" in key or key in ("axes.prop_cycle", "path.effects")
+    key: _DEFAULTS[key] for key in _DEFAULTS if "color" in key or key in ("axes.prop_cycle", "path.effects")
 }
 """The palette is made for white paper, so a style chooses no colour. Its fonts and the like still hold."""
 _SETTINGS: dict[Any, Any] = {
@@ -37,12 +38,8 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
-    "font.size": 10,
-    "axes.titlesize": 11,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
+    "savefig.bbox": "standard",
     "legend.frameon": False,
-    "legend.fontsize": 9,
     "svg.fonttype": "none",
     "svg.hashsalt": "ringdb",
     "pdf.fonttype": 42,
@@ -56,11 +53,26 @@ _turn = threading.RLock()
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Build and save figures inside this. The caller's own Matplotlib settings come back afterwards."""
+def house_style(points: float | None = None, *, spines: bool = True) -> Iterator[None]:
+    """Build and save figures inside this. The caller's own Matplotlib settings come back afterwards.
+
+    The sizes of type are the caller's, where they have set any. Else they follow `points`.
+    """
     with _turn, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        settings: Any = matplotlib.rcParams
+        settings["font.size"] = points = points or settings["font.size"]
+        for key, scale in {"axes.titlesize": 1.1, "legend.fontsize": 0.9}.items():
+            if settings[key] == _DEFAULTS[key]:
+                settings[key] = scale * points
+        if spines:
+            settings.update({"axes.spines.top": False, "axes.spines.right": False})
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+def own_font_size() -> bool:
+    """Whether the caller has chosen the size of type."""
+    return bool(matplotlib.rcParams["font.size"] != _DEFAULTS["font.size"])
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -68,15 +80,21 @@ def series_style(index: int) -> dict[str, Any]:
     return {"color": SERIES[index % len(SERIES)], "marker": MARKERS[index % len(MARKERS)]}
 
 
-def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int | None = None) -> None:
-    """Put a legend under the axes, where it covers no data."""
+def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]], inside: Axes | None = None) -> None:
+    """Put a legend under the axes, where it covers no data, or else `inside` some."""
     if not entries:
         return
-    widest = max(len(label) for _, label in entries)
-    fitting = max(1, int(figure.get_figwidth() / (0.6 + 0.075 * widest)))
-    handles = [handle for handle, _ in entries]
-    place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
-    legend = figure.legend(handles, ["-"] * len(entries), loc=place, ncols=columns or fitting)
+    handles, blanks = [handle for handle, _ in entries], ["-"] * len(entries)
+    if inside is not None:
+        legend = inside.legend(handles, blanks)
+    else:
+        em = FontProperties(size=matplotlib.rcParams["legend.fontsize"]).get_size_in_points() / 72
+        widest = max(len(label) for _, label in entries)
+        fitting = max(1, int(figure.get_figwidth() / (em * (3.4 + 0.6 * widest))))
+        place: Any = "outside lower center" if figure.get_layout_engine() else "lower center"
+        legend = figure.legend(
+            handles, blanks, loc=place, ncols=fitting, columnspacing=1.2, handlelength=1.6, handletextpad=0.5
+        )
     # Set afterwards, since Matplotlib hides a label that starts with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(label)
@@ -85,13 +103,12 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]], columns:
 class Drawing(Figure):
     """A Matplotlib figure that displays itself in a notebook, with or without pyplot."""
 
+    saved_dpi: float | None = None
+    """The resolution of `save`, if not the usual."""
+
     def save(self, path: str | os.PathLike[str]) -> Self:
         """Write it as PNG, SVG or PDF, by the suffix of the file."""
-        format = Path(path).suffix.lower().lstrip(".")
-        if format not in _NO_DATE:
-            raise UsageError(f"Cannot tell a picture format from {path}. End the name in .png, .svg or .pdf")
-        with replacing(expanded(path)) as draft:
-            draft.write_bytes(render(self, format))
+        save(self, path, self.saved_dpi)
         return self
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
@@ -107,14 +124,23 @@ class Drawing(Figure):
         return render(self, "png", dpi=100)
 
 
-def notice(message: str) -> Drawing:
+def save(figure: Figure, path: str | os.PathLike[str], dpi: float | None = None) -> None:
+    """Write any figure as PNG, SVG or PDF, by the suffix of the file."""
+    format = Path(path).suffix.lower().lstrip(".")
+    if format not in _NO_DATE:
+        raise UsageError(f"Cannot tell a picture format from {path}. End the name in .png, .svg or .pdf")
+    with replacing(expanded(path)) as draft:
+        draft.write_bytes(render(figure, format, dpi))
+
+
+def notice(message: str, size: tuple[float, float] | None = None) -> Drawing:
     """The figure for when there is nothing to draw."""
-    figure = Drawing(figsize=(6.4, 1.0))
+    figure = Drawing(figsize=size or (6.4, 1.0))
     figure.text(0.5, 0.5, message, ha="center", va="center", color="#555555")
     return figure
 
 
-def render(figure: Figure, format: str, dpi: int | None = None) -> bytes:
+def render(figure: Figure, format: str, dpi: float | None = None) -> bytes:
     """The figure as a file's bytes, which hold no date and so repeat from run to run."""
     buffer = BytesIO()
     with house_style():

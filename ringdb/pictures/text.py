@@ -1,6 +1,10 @@
 """Make names and numbers short enough for a picture."""
 
+import re
+
 from ringdb.text import printable
+
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def caption(text: object, width: int = 40) -> str:
@@ -15,3 +19,8 @@ def rounded(value: float | None) -> str:
     if value is None:
         return ""
     return (f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}").replace("-", "−")
+
+
+def raised(symbol: str) -> str:
+    """A family such as 6^3, with its power as a superscript."""
+    return re.sub(r"\^(\d+)", lambda power: power[1].translate(SUPERSCRIPTS), symbol)

@@ -53,7 +53,7 @@ def from_object(x: Any, limits: Limits | None = None) -> Structure:
 
 def object_source(items: Iterator[Any], total: int | None, options: LoadOptions) -> Source:
     """A source of objects of one kind, read once. None, which RDKit gives for a bad record, is a reject."""
-    missing, first = next(((k, x) for k, x in enumerate(items) if not _is_missing(x)), (0, None))
+    missing, first = next(((k, x) for k, x in enumerate(items) if not is_missing(x)), (0, None))
     kind = _kind(first)
     if kind is None:
         raise UsageError(
@@ -79,7 +79,7 @@ def object_source(items: Iterator[Any], total: int | None, options: LoadOptions)
     )
 
 
-def _is_missing(x: object) -> bool:
+def is_missing(x: object) -> bool:
     """A column of pandas has NaN or NA in place of None."""
     return x is None or (isinstance(x, float) and math.isnan(x)) or type(x).__name__ == "NAType"
 
@@ -95,7 +95,7 @@ def _record(x: object, kind: Kind, limits: Limits) -> Record:
     """Converts at once, since the caller may change the object later, and a pickled Mol loses its name."""
     try:
         if _kind(x) != kind:
-            found = "None" if _is_missing(x) else type(x).__name__
+            found = "None" if is_missing(x) else type(x).__name__
             raise BadRecord(f"expected {_CLASSES[kind][1]}, as the other objects are, and got {found}")
         structure = from_object(x, limits)
     except BadRecord as error:

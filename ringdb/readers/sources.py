@@ -10,13 +10,13 @@ from typing import Any
 
 from ringdb.errors import BadRecord, RingdbError, UsageError, warn
 from ringdb.options import LoadOptions
-from ringdb.paths import expanded
+from ringdb.paths import FileName, expanded
 from ringdb.readers.cutting import damaged, excerpt
 from ringdb.readers.detect import dataset_name, detect, named_format
 from ringdb.readers.format import Unrecognised
-from ringdb.readers.molecules.data_frames import frame_source, is_data_frame
-from ringdb.readers.molecules.table_layout import holds_smiles
-from ringdb.readers.objects import is_object, object_source
+from ringdb.readers.molecules.data_frames import frame_source, is_data_frame, smiles_source
+from ringdb.readers.molecules.table_layout import SAMPLE_ROWS, holds_smiles
+from ringdb.readers.objects import is_missing, is_object, object_source
 from ringdb.readers.simulations import lammps_data
 from ringdb.readers.simulations.cp2k_cell import with_cells
 from ringdb.readers.simulations.lammps_processors import joined
@@ -33,16 +33,24 @@ def open_sources(inputs: Any, options: LoadOptions, *, tolerant: bool = False) -
     file that cannot be opened gives a source with a `failure`.
     """
     is_iterable = isinstance(inputs, Iterable) or hasattr(inputs, "__getitem__")
-    if _is_path(inputs) or is_object(inputs) or is_data_frame(inputs) or not is_iterable:
+    is_single = _is_path(inputs) or is_object(inputs) or is_data_frame(inputs) or not is_iterable
+    if is_single:
         inputs = [inputs]
     # An RDKit supplier is its own iterator, and starts again whenever it is asked for one.
     items = (item for item in inputs)
     first = list(itertools.islice(items, 1))
+    # The first texts tell SMILES from paths. Other objects are taken one by one, since they may change.
+    while first and len(first) < SAMPLE_ROWS and (isinstance(first[-1], str) or is_missing(first[-1])):
+        if not (more := list(itertools.islice(items, 1))):
+            break
+        first += more
     if not first:
         raise UsageError("there is nothing to load. Give files, a folder, or molecules, atoms or graphs")
     is_listed = isinstance(inputs, list | tuple)
     if is_data_frame(first[0]):
         return [frame_source(inputs if is_listed else itertools.chain(first, items), options)]
+    if not is_single and _are_smiles(first):
+        return [smiles_source(inputs, itertools.chain(first, items), options)]
     if not _is_path(first[0]):
         return [object_source(itertools.chain(first, items), len(inputs) if is_listed else None, options)]
     paths = [*first, *items]
@@ -62,11 +70,17 @@ def open_sources(inputs: Any, options: LoadOptions, *, tolerant: bool = False) -
     return joined(sources)
 
 
+def _are_smiles(first: list[Any]) -> bool:
+    texts = [item for item in first if not is_missing(item)]
+    is_text = all(isinstance(text, str) and not isinstance(text, FileName) for text in texts)
+    return is_text and not any(map(os.path.lexists, texts)) and any(map(holds_smiles, texts))
+
+
 def _refuse_smiles(given: str | os.PathLike[str]) -> None:
     if isinstance(given, str) and given != "-" and not os.path.lexists(given) and holds_smiles(given):
         raise RingdbError(
             f"cannot read {given[:80]}: No such file or directory. "
-            "To load SMILES, give a file of them, or from Python a data frame with a column of them"
+            "To load SMILES, give a file of them, or from Python a list or a data frame of them"
         )
 
 

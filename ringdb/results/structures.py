@@ -63,21 +63,23 @@ _TOTALS = Macro(
     """SELECT dataset, count(*) AS n_structures, sum(n_atoms)::BIGINT AS n_atoms
     FROM structures GROUP BY dataset""",
 )
+FRAME_STEP = (
+    r"coalesce(TRY_CAST(regexp_extract(options ->> 'frames', '^[^:]*:[^:,]*:-?(\d+)', 1) AS BIGINT), 1)"
+)
+"""For a row of `datasets`: the step of its `--frames`."""
 _RUNS = Macro(
     "frame_runs",
     None,
     "The frames of the trajectories, numbered by `frame`. A reject or a missing part starts a new `run`, and "
     "`is_edge` marks the first and the last frame of each.",
-    r"""SELECT dataset, structure, row_number() OVER onward - 1 AS frame,
+    f"""SELECT dataset, structure, row_number() OVER onward - 1 AS frame,
            count(*) FILTER (starts) OVER onward - 1 AS run,
            starts OR lead(starts, 1, true) OVER onward AS is_edge
     FROM (
-        SELECT dataset, structure, structure - coalesce(TRY_CAST(step AS BIGINT), 1)
+        SELECT dataset, structure, structure - step
                IS DISTINCT FROM lag(structure) OVER (PARTITION BY dataset ORDER BY structure) AS starts
-        FROM structures JOIN (
-            SELECT dataset, regexp_extract(options ->> 'frames', '^[^:]*:[^:,]*:-?(\d+)', 1) AS step
-            FROM datasets WHERE kind = 'frames'
-        ) USING (dataset)
+        FROM structures JOIN (SELECT dataset, {FRAME_STEP} AS step FROM datasets WHERE kind = 'frames')
+        USING (dataset)
     ) WINDOW onward AS (PARTITION BY dataset ORDER BY structure)""",
 )
 _DESCRIPTION = {
@@ -144,7 +146,7 @@ def _notes(ask: Ask, options: Options) -> Iterator[str | Warning]:
     if shortest_wrap is not None:
         yield (
             f"A ring of size {shortest_wrap} wraps the periodic box (shortest_wrap), "
-            "so counts from that size up depend on the box."
+            "so the basis and the relevant rings from that size up depend on the box."
         )
     if box_limit is not None and (shortest_wrap is None or box_limit < shortest_wrap):
         yield (

@@ -1,10 +1,11 @@
-"""The shape that a person means by a name, a label, a SMILES or an RDKit molecule."""
+"""The shape that a person means by a name, a descriptor, a label, a SMILES or an RDKit molecule."""
 
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ringdb.errors import UsageError
+from ringdb.shapes.bicycles import descriptor, parse_descriptor, smiles_of
 from ringdb.shapes.named import Shape, by_key, by_name, plain
 from ringdb.shapes.symbols import parse_label, parse_symbol
 
@@ -30,6 +31,13 @@ def identify(what: Any) -> Shape:
 
 def identify_in(connection: "DuckDBPyConnection", what: Any) -> Shape:
     """The shape as a catalogue spells it, since another RDKit may have written that. Labels work too."""
+    if bridges := parse_descriptor(what):  # If it is stored, the engine need not start.
+        query = (
+            "SELECT shape, key, name, n_atoms, n_bonds FROM shapes WHERE n_atoms = $1 AND n_bonds = $1 + 1"
+        )
+        for row in connection.sql(f"{query} ORDER BY ALL", params=[sum(bridges) + 2]).fetchall():
+            if parse_descriptor(descriptor(row[0])) == bridges:
+                return by_key()[row[1]].shape._replace(smiles=row[0]) if row[1] in by_key() else Shape(*row)
     if not (start := parse_label(what)):
         shape = identify(what)
         query = "SELECT shape FROM shapes WHERE list_contains(?, key) ORDER BY key <> ?, key"
@@ -71,6 +79,8 @@ def _identify_text(text: str) -> Shape:
         )
     from ringdb.shapes.molecules import parsed
 
+    if bridges := parse_descriptor(text):
+        return _identify_molecule(parsed(smiles_of(bridges)))
     # Only a digit closes a ring, and without one a word such as sII is more likely meant as a name.
     if (mol := parsed(text.strip())) and any(map(str.isdigit, text.split()[0])):
         return _identify_molecule(mol)

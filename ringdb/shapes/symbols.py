@@ -2,17 +2,22 @@
 
 A symbol lists a cage's face sizes in rising order, joined by dots, with no exponent of 1: `4.5^10.6^2`.
 Different shapes can have one symbol, so a shape has a label made from its key: `shape-3fa9c2d1`.
+Its family may stand before that: `8^4 shape-3fa9c2d1`.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterable
 
+from ringdb.shapes.bicycles import descriptor
+
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LOWER = str.maketrans(_RAISED, "0123456789")
 _EXPONENT = re.compile(rf"([{_RAISED}]+)|\^\{{([0-9]+)\}}|\^\(([0-9]+)\)|<sup>([0-9]+)</sup>")
-_LABEL = re.compile(r"shape[-_ ]([0-9a-f]{4,24})")
+_LABEL = re.compile(r"(?:\d+\^\d+\s+)?shape[-_ ]([0-9a-f]{4,24})")
 LABEL_DIGITS = 8
+_LONGEST_SMILES = 24
+"""A longer one can be neither read nor typed."""
 
 
 def symbol_of(sizes: Iterable[int]) -> str:
@@ -79,9 +84,11 @@ def _terms(word: str) -> list[tuple[int, int]] | None:
     return [*terms, (size, int(rest[-1]) if rest else 1)]
 
 
-def label_of(key: str, name: str | None = None) -> str:
-    """What to call a shape in a picture or a printed table: its name, or else the start of its key."""
-    return name or f"shape-{key[:LABEL_DIGITS]}"
+def label_of(smiles: str, key: str, name: str | None = None, family: str | None = None) -> str:
+    """What to call a shape: its name, its descriptor, its family and label, a short SMILES, or its label."""
+    label = f"shape-{key[:LABEL_DIGITS]}"
+    plainly = f"{family} {label}" if family else smiles if len(smiles) <= _LONGEST_SMILES else label
+    return name or descriptor(smiles) or plainly
 
 
 def parse_label(text: object) -> str | None:

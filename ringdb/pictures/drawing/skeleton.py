@@ -8,7 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
+from matplotlib.offsetbox import AnnotationBbox, DrawingArea
 from matplotlib.patches import Patch
+from matplotlib.transforms import Transform
 
 from ringdb.pictures.colours import INK, of_size, tint
 from ringdb.pictures.drawing.viewpoint import best_view
@@ -31,6 +33,21 @@ def draw_shape(axes: Axes, graph: RingGraph, faces: Sequence[Ring], inches: floa
     near = nearness(view[:, 2], view[:, 2], 1.0)
     size = 2.2 * width * (0.7 + 0.5 * near)
     axes.scatter(view[:, 0], view[:, 1], s=size**2, c=_faded(INK, near), linewidths=0, zorder=3)
+
+
+def thumbnail(graph: RingGraph, points: float, place: tuple[float, float], coordinates: Transform) -> Artist:
+    """A skeleton of this many points across, just left of a place."""
+    view = best_view(embed(len(graph.numbers), graph.pairs), graph.pairs)
+    flat = view[:, :2] - (view[:, :2].min(axis=0) + view[:, :2].max(axis=0)) / 2
+    flat = points * (0.5 + 0.95 * flat / np.ptp(flat, axis=0).max())
+    area, depths = DrawingArea(points, points), view[graph.pairs, 2].mean(axis=1)
+    order = depths.argsort()
+    inks = _faded(INK, nearness(depths, depths, 1.0)[order])
+    area.add_artist(LineCollection(list(flat[graph.pairs[order]]), colors=inks, linewidths=points / 32))
+    return AnnotationBbox(
+        area, place, (-3, 0), xycoords=coordinates, boxcoords="offset points", box_alignment=(1, 0.5),
+        frameon=False, pad=0, annotation_clip=False,
+    )  # fmt: skip
 
 
 def fill_faces(axes: Axes, faces: list[np.ndarray]) -> None:

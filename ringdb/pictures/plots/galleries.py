@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 from duckdb import DuckDBPyConnection
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 
 from ringdb.analysis import bounds
 from ringdb.analysis.labels import labels
 from ringdb.catalogue.datasets import Dataset
 from ringdb.pictures.drawing.skeleton import draw_shape, frame, size_keys
+from ringdb.pictures.plots.paper import Paper, Size
 from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed
-from ringdb.pictures.style import Drawing, legend_below
+from ringdb.pictures.style import own_font_size
 from ringdb.pictures.subjects.graph import RingGraph
 from ringdb.pictures.subjects.parts import graph_of_smiles
 from ringdb.pictures.text import caption, rounded
@@ -104,12 +106,12 @@ def _fetch(
 
 
 def _polyhedron(called: dict[str, str], axes: Axes, row: dict[str, Any]) -> list[str]:
-    draw_shape(axes, graph_of_smiles(row["shape"]), (), _DRAWING)
+    draw_shape(axes, graph_of_smiles(row["shape"]), (), _inches(axes).min())
     return [called.get(row["shape"], row["shape"]), f"{row['n_faces']} faces of size {row['size']}"]
 
 
 def _cage(axes: Axes, row: dict[str, Any]) -> list[str]:
-    draw_shape(axes, RingGraph.of_rings(row["faces"]), row["faces"], _DRAWING)
+    draw_shape(axes, RingGraph.of_rings(row["faces"]), row["faces"], _inches(axes).min())
     if row["n_shapes"] > 1:
         return [row["symbol"], f"the commonest of {row['n_shapes']:,} shapes"]
     return (
@@ -121,7 +123,7 @@ def _ring_system(axes: Axes, row: dict[str, Any]) -> list[str]:
     from ringdb.pictures.drawing.molecules import depict_smiles
 
     if depiction := depict_smiles(row["smiles"]):
-        width, height = np.array(axes.bbox.size) / axes.figure.dpi
+        width, height = _inches(axes)
         depiction.draw(axes, frame(axes, depiction.places, width, height, margin=0.5, most=_LONGEST_BOND))
     else:
         axes.text(0.5, 0.5, "too large to draw", ha="center")
@@ -129,23 +131,29 @@ def _ring_system(axes: Axes, row: dict[str, Any]) -> list[str]:
     return [row["smiles"]]
 
 
-def _grid(data: Rows, cell: Cell, tall: float = _DRAWING) -> Drawing:
+def _grid(paper: Paper, data: Rows, cell: Cell, tall: float = _DRAWING) -> None:
     """The rows' `place` orders the things. Those that have `faces` get a legend of their sizes."""
     things = {row["place"]: row for rows in data.values() for row in rows}
     counts = {(name, row["place"]): row for name, rows in data.items() for row in rows}
     keys = size_keys([face for row in things.values() for face in row.get("faces", ())], counted=False)
-    n_columns = min(len(things), 4)
-    n_rows = math.ceil(len(things) / n_columns)
     few = len(data) <= 3  # Of many datasets, only those that have the thing are listed.
     n_lines = len(data) if few else max(Counter(place for _, place in counts).values())
     height = tall + 0.75 + 0.17 * n_lines
-    total = height * n_rows + (0.25 * math.ceil(len(keys) / (2 * n_columns)) + 0.1 if keys else 0)
-    figure = Drawing(figsize=(_WIDTH * n_columns, total))
+
+    def natural(n_columns: int) -> Size:
+        legend = 0.25 * math.ceil(len(keys) / (2 * n_columns)) + 0.1 if keys else 0
+        return _WIDTH * n_columns, height * math.ceil(len(things) / n_columns) + legend
+
+    # On paper of a given size the whole grid is scaled, in the arrangement that leaves it largest.
+    choices = range(1, len(things) + 1) if paper.size else [min(len(things), 4)]
+    scale, n_columns = max((float(min(np.divide(paper.size or natural(n), natural(n)))), n) for n in choices)
+    add_axes, total = paper.blank(natural(n_columns)), (paper.size or natural(n_columns))[1] / scale
     wide = (_DRAWING if tall == _DRAWING else 0.9 * _WIDTH) / _WIDTH
+    points = scale * (rcParams["font.size"] / 10 if own_font_size() and not paper.size else 1)
     for number, (place, thing) in enumerate(sorted(things.items())):
         row, column = divmod(number, n_columns)
         left, bottom = (column + 0.5 - wide / 2) / n_columns, 1 - (row * height + 0.1 + tall) / total
-        axes = figure.add_axes((left, bottom, wide / n_columns, tall / total))
+        axes = add_axes((left, bottom, wide / n_columns, tall / total))
         title, *lines = cell(axes, thing)
         lines += [_tally(name, counts.get((name, place))) for name in data if few or (name, place) in counts]
         below = partial(
@@ -156,10 +164,15 @@ def _grid(data: Rows, cell: Cell, tall: float = _DRAWING) -> Drawing:
             ha="center",
             va="top",
         )
-        below(caption(title, 36), xytext=(0, -2), size=min(10, max(6.5, 235 / len(title))), weight="bold")
-        below("\n".join(lines), xytext=(0, -17), size=8.5, linespacing=1.4)
-    legend_below(figure, keys)
-    return figure
+        size = points * min(10, max(6.5, 235 / len(title)))
+        below(caption(title, 36), xytext=(0, -2 * points), size=size, weight="bold")
+        below("\n".join(lines), xytext=(0, -17 * points), size=8.5 * points, linespacing=1.4)
+    with rc_context({"legend.fontsize": 9 * points}):
+        paper.legend(keys)
+
+
+def _inches(axes: Axes) -> np.ndarray:
+    return np.array(axes.bbox.size) / axes.figure.dpi
 
 
 def _tally(name: str, row: dict[str, Any] | None) -> str:

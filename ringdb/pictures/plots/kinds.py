@@ -1,38 +1,36 @@
 """The kinds of plot: for each, the options that it takes, the tables that it needs, and how it is made."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from ringdb.analysis.bounds import means_cages
 from ringdb.analysis.box import box_matters_from, warn_if_box_matters
-from ringdb.analysis.compare import compare
-from ringdb.analysis.groups import choose_groups
-from ringdb.analysis.labels import labels
+from ringdb.analysis.comparison import Comparison
 from ringdb.catalogue.caveats import having, warn_if_unsound
 from ringdb.catalogue.datasets import Dataset, choose_datasets
-from ringdb.errors import UsageError, warn
-from ringdb.pictures.plots import charts, galleries, series
-from ringdb.pictures.plots.plot import Plot, PlotOptions, by_dataset, listed, run_named
+from ringdb.errors import UsageError
+from ringdb.pictures.plots import charts, comparing, galleries, series
+from ringdb.pictures.plots.plot import Plot, PlotOptions, by_dataset, first_few, listed, run_named
 from ringdb.text import did_you_mean
 
-MAX_DATASETS = 12
-"""More than this cannot be told apart in one figure."""
 _MAX_SHAPES = 60
 
 
 def plot(connection: DuckDBPyConnection, kind: str, names: Sequence[str], options: PlotOptions) -> Plot:
     """Fetch the rows of one kind of plot, for the named datasets or for all."""
     kind = _checked(kind, options)
-    if kind == "time" and series.means_cages(connection, options.shape):
+    if kind == "time" and any(means_cages(connection, shape) for shape in options.shapes):
         options = replace(options, cages=True)
     datasets, table = choose_datasets(connection, names), needed(kind, options)
-    if datasets and not any(dataset.has(table) for dataset in datasets):
+    is_chosen = options.sql is not None or (options.shapes and _KINDS[kind].takes is _COMPARING)
+    if datasets and not is_chosen and not any(dataset.has(table) for dataset in datasets):
         min(datasets, key=lambda dataset: dataset.kind != "molecules").require(table)
-    if kind != "compare":  # That one groups the datasets first, and gives its own warnings.
-        datasets = _first_few(having(datasets, table))
+    if _KINDS[kind].takes is not _COMPARING:  # Those group the datasets first, and give their own warnings.
+        datasets = first_few(having(datasets, table))
         warn_if_unsound(datasets)
     return _KINDS[kind].fetch(connection, datasets, options)
 
@@ -41,7 +39,7 @@ def needed(kind: str, options: PlotOptions) -> str:
     """The table that a dataset's load must have filled for this plot."""
     if options.cages or options.ring_systems:
         return "closed_cages" if options.cages else "chem_ring_systems"
-    return "ring_sizes" if options.rings else _KINDS[kind].table
+    return "ring_sizes" if options.rings or options.kinds else _KINDS[kind].table
 
 
 def _checked(given: str, options: PlotOptions) -> str:
@@ -51,21 +49,13 @@ def _checked(given: str, options: PlotOptions) -> str:
             f"There is no plot {given!r}.{did_you_mean(given, _KINDS)} The kinds: {', '.join(_KINDS)}"
         )
     for option, value in vars(options).items():
-        if option not in _KINDS[kind].takes and value is not None and value is not False:
+        if option not in (*_KINDS[kind].takes, "as_given") and value is not None and value is not False:
             raise UsageError(f"The plot {given} takes no --{option.replace('_', '-')}. Leave it out")
     if kind == "time" and options.top is not None and (options.shape is not None or not options.cages):
         raise UsageError("The plot time takes no --top, but with --cages and no --shape. Leave it out")
     if options.top is not None and not 1 <= options.top <= _MAX_SHAPES:
         raise UsageError(f"A plot has room for --top 1 to {_MAX_SHAPES}, not {options.top}")
     return kind
-
-
-def _first_few(items: list[Any]) -> list[Any]:
-    if len(items) > MAX_DATASETS:
-        warn(
-            f"Only the first {MAX_DATASETS} of {len(items)} datasets are plotted. Name the ones that you want"
-        )
-    return items[:MAX_DATASETS]
 
 
 def _ring_rates(connection: DuckDBPyConnection, datasets: Sequence[Dataset], options: PlotOptions) -> Plot:
@@ -106,40 +96,13 @@ def _pi_sizes(connection: DuckDBPyConnection, datasets: Sequence[Dataset], optio
     return Plot(caged, sql, draw, "There are no polyhedra.")
 
 
-def _comparison(connection: DuckDBPyConnection, datasets: Sequence[Dataset], options: PlotOptions) -> Plot:
-    """Each row that is not of a ring size gains a `label`."""
-    groups = _first_few(choose_groups(connection, [dataset.name for dataset in datasets], options.by))
-    subject = {"rings": options.rings, "cages": options.cages, "ring_systems": options.ring_systems}
-    top = options.top or (None if options.rings else 10)
-    relation = compare(connection, groups, **subject, frames=options.frames, top=top)
-    data = by_dataset(relation, [group.label for group in groups])
-    source, things = _COMPARED[next((name for name, asked in subject.items() if asked), None)]
-    sql = f"-- What `ringdb compare` works from, for each structure.\nSELECT * FROM {source}\n"
-    sql += f"WHERE dataset IN ({listed(dataset.name for group in groups for dataset in group.datasets)})"
-    if options.rings:
-        return Plot(data, sql, charts.compared_rings, f"There are no {things}.")
-    rows = [row for own in data.values() for row in own]
-    called = labels(connection, {row["shape"] for row in rows if row.get("shape")})
-    for row in rows:
-        label = row.get("symbol") or row.get("smiles") or called.get(row["shape"], row["name"])
-        row["label"] = f"{row['name']}, {label}" if options.cages and row["name"] else label or "(large)"
-    return Plot(data, sql, partial(charts.compared, things=things), f"There are no {things}.")
-
-
-_COMPARED = {
-    None: ("polyhedron_counts", "polyhedra"),
-    "rings": ("ring_sizes", "rings"),
-    "cages": ("cage_counts", "closed cages"),
-    "ring_systems": ("chem_ring_systems", "ring systems"),
-}
-
-
 class _Kind(NamedTuple):
     fetch: Callable[[DuckDBPyConnection, Sequence[Dataset], PlotOptions], Plot]
     table: str
     takes: tuple[str, ...] = ()
 
 
+_COMPARING = tuple(field.name for field in fields(Comparison))
 _KINDS = {
     "ring-rates": _Kind(_ring_rates, "ring_rates", ("fit",)),
     "sli-length": _Kind(_sli_length, "sli_classes"),
@@ -148,5 +111,6 @@ _KINDS = {
     "gallery": _Kind(galleries.gallery, "polyhedra", ("top", "cages")),
     "ring-systems": _Kind(galleries.ring_systems, "chem_ring_systems", ("top",)),
     "time": _Kind(series.over_time, "ring_sizes", ("shape", "cages", "top")),
-    "compare": _Kind(_comparison, "polyhedra", ("top", "by", "rings", "cages", "ring_systems", "frames")),
+    "compare": _Kind(comparing.side_by_side, "polyhedra", _COMPARING),
+    "trend": _Kind(comparing.trend, "polyhedra", _COMPARING),
 }

@@ -5,33 +5,36 @@ Those are two steps, so that the catalogue is not held while a figure is made.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from ringdb.analysis import named, query_files
+from ringdb.analysis.comparison import Comparison
 from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.quoting import literal
 from ringdb.catalogue.views import without_macros
-from ringdb.errors import UsageError
-from ringdb.pictures.style import Drawing, house_style, notice
+from ringdb.errors import UsageError, warn
+from ringdb.pictures.plots.paper import Paper
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Rows = dict[str, list[dict[str, Any]]]
 """The rows of each dataset, keyed by its name."""
 
 
-@dataclass(frozen=True)
-class PlotOptions:
-    """The options of `ringdb plot`. Each kind of plot takes some of them."""
+MAX_DATASETS = 12
+"""More than this cannot be told apart in one figure."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotOptions(Comparison):
+    """The options of `ringdb plot` that choose its rows. Each kind of plot takes some of them."""
 
     fit: str | tuple[float, float] | None = None
-    shape: Any = None
-    top: int | None = None
-    by: str | None = None
-    rings: bool = False
-    frames: str | slice | None = None
-    cages: bool = False
-    ring_systems: bool = False
+    as_given: bool = False
+    """Whether the datasets were named, and so give their order to the groups of `by`."""
 
     def fit_range(self) -> tuple[float, float] | None:
         """The sizes to fit power laws to, if any were given."""
@@ -53,12 +56,22 @@ class Plot:
     data: Rows
     """Empty if there is nothing to draw."""
     sql: str
-    draw: Callable[[Rows], Drawing]
+    draw: Callable[[Paper, Rows], None]
     if_empty: str
 
-    def figure(self) -> Drawing:
-        with house_style():
-            return self.draw(self.data) if self.data else notice(self.if_empty)
+    def figure(self, paper: Paper | None = None) -> "Figure":
+        return (paper or Paper()).drawn(
+            lambda paper: self.draw(paper, self.data) if self.data else paper.say(self.if_empty)
+        )
+
+
+def first_few(items: list[Any]) -> list[Any]:
+    """As many datasets, or groups of them, as a figure has room for."""
+    if len(items) > MAX_DATASETS:
+        warn(
+            f"Only the first {MAX_DATASETS} of {len(items)} datasets are plotted. Name the ones that you want"
+        )
+    return items[:MAX_DATASETS]
 
 
 def listed(names: Iterable[str]) -> str:
@@ -78,9 +91,9 @@ def run_named(
     return rows, query_files.with_literals(query.text, values)
 
 
-def by_dataset(relation: DuckDBPyRelation, names: Iterable[str]) -> Rows:
+def by_dataset(rows: DuckDBPyRelation | list[dict[str, Any]], names: Iterable[str]) -> Rows:
     """The rows of each of these datasets that has any, in their order."""
     data: Rows = {name: [] for name in names}
-    for row in relation.to_dicts():
+    for row in rows if isinstance(rows, list) else rows.to_dicts():
         data.get(row["dataset"], []).append(row)
     return {name: rows for name, rows in data.items() if rows}

@@ -27,23 +27,25 @@ _COMMONEST = """
 """
 
 
-def means_cages(connection: DuckDBPyConnection, shape: object) -> bool:
-    """Whether what is to be counted can only be a closed cage."""
-    if shape is None or parse_symbol(shape):
-        return shape is not None
-    return bounds.is_only_a_cage(connection, identify_in(connection, shape))
-
-
 def over_time(connection: DuckDBPyConnection, datasets: Sequence[Dataset], options: PlotOptions) -> Plot:
     """A panel for each count, and in it a line for each trajectory."""
     if options.cages:
         data, sql, panels = _cages(connection, [d for d in datasets if d.kind == "frames"], options)
     else:
-        shape = None if options.shape is None else identify_in(connection, options.shape)
-        given = {"shape": shape.smiles} if shape else {}
-        data, sql = run_named(connection, "rings_over_time", datasets, **given)
-        counted = shape_label(shape) if shape else "polyhedra"
-        panels = {"n_basis": "rings of a basis", "n_relevant": "relevant rings", "polyhedra": counted}
+        shapes = [identify_in(connection, shape) for shape in options.shapes]
+        counted = {shape_label(shape): {"shape": shape.smiles} for shape in shapes} or {"polyhedra": {}}
+        found = {
+            label: run_named(connection, "rings_over_time", datasets, **given)
+            for label, given in counted.items()
+        }
+        data, sql = next(iter(found.values()))
+        for label, (own, _) in found.items():
+            for name, rows in own.items():
+                for row, counts in zip(data[name], rows, strict=True):
+                    row[label] = counts["polyhedra"]
+        panels = {"n_basis": "rings of a basis", "n_relevant": "relevant rings"} | {
+            label: label for label in found
+        }
     trajectories = {name: rows for name, rows in data.items() if len(rows) > 1}
     draw = partial(charts.over_time, names=[dataset.name for dataset in datasets], columns=panels)
     return Plot(trajectories, sql, draw, "There is no trajectory.")
@@ -56,22 +58,21 @@ def _cages(
     names = [dataset.name for dataset in datasets]
     wanted: dict[str, tuple[str, str | None]] = {"closed cages": ("true", None)}  # A condition and a symbol.
     trivalent = f"FROM closed_cages WHERE trivalent AND dataset IN ({listed(names)}) LIMIT 1"
-    if options.shape is None and connection.sql(trivalent).fetchall():
-        wanted["trivalent cages"] = "trivalent", None
-    if options.shape is None or parse_symbol(options.shape):
+    shapes = options.shapes
+    if not shapes:
+        if connection.sql(trivalent).fetchall():
+            wanted["trivalent cages"] = "trivalent", None
         query = _COMMONEST.format(datasets=listed(names), top=int(options.top or 3))
-        symbols = (
-            [parse_symbol(options.shape)]
-            if options.shape
-            else [s for (s,) in connection.sql(query).fetchall()]
-        )
-        wanted |= {str(symbol): (f"symbol = {literal(str(symbol))}", symbol) for symbol in symbols}
-    else:
-        shape = identify_in(connection, options.shape)
-        wanted[shape_label(shape)] = (
-            f"shape = {literal(shape.smiles)}",
-            bounds.symbol_as_cage(connection, shape),
-        )
+        shapes = [symbol for (symbol,) in connection.sql(query).fetchall()]
+    for what in shapes:
+        if symbol := parse_symbol(what):
+            wanted[symbol] = f"symbol = {literal(symbol)}", symbol
+        else:
+            shape = identify_in(connection, what)
+            wanted[shape_label(shape)] = (
+                f"shape = {literal(shape.smiles)}",
+                bounds.symbol_as_cage(connection, shape),
+            )
     bounds.warn_if_cages_missed(connection, datasets)
     columns = []
     for label, (condition, symbol) in wanted.items():

@@ -16,6 +16,7 @@ from ringdb.catalogue import reading
 from ringdb.catalogue.caveats import warn_if_unsound
 from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.catalogue.files import replacing
+from ringdb.catalogue.narrowing import Frames, narrow, parse_frames
 from ringdb.errors import RingdbError, RingdbWarning, warn
 from ringdb.options.stored import as_typed
 from ringdb.paths import expanded
@@ -29,7 +30,7 @@ from ringdb.version import __version__
 
 _PIXELS_PER_INCH = 100
 _TOTALS = """
-    SELECT dataset, avg(n_atoms), avg(cycle_rank / cells),
+    SELECT dataset, count(*), avg(n_atoms), avg(cycle_rank / cells),
            (SELECT count(*) FROM rejects WHERE dataset = s.dataset)
     FROM structures AS s GROUP BY dataset
 """
@@ -43,13 +44,16 @@ class _Prepared:
     """For each dataset that was loaded without what the plot needs, how to get that."""
 
 
-def write_report(path: Path, names: Sequence[str], options: PlotOptions, output: Path) -> None:
+def write_report(
+    path: Path, names: Sequence[str], options: PlotOptions, frames: Frames, output: Path
+) -> None:
     """Write the page. Warnings go to the caller as usual, once each, and on the page too."""
     with warnings.catch_warnings(record=True) as caught, reading(path) as connection:
         warnings.simplefilter("always", RingdbWarning)
+        narrow(connection, frames)
         datasets = choose_datasets(connection, names)
         warn_if_unsound(datasets)
-        choose_groups(connection, names, options.by)  # It warns of those without the tag, or refuses it.
+        choose_groups(datasets, options.by)  # It warns of those without the tag, or refuses it.
         totals = {name: rest for name, *rest in connection.sql(_TOTALS).fetchall()}
         prepared = [_prepare(connection, s, datasets) for s in sections(connection, datasets, options)]
     cautions = list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, RingdbWarning)))
@@ -60,11 +64,22 @@ def write_report(path: Path, names: Sequence[str], options: PlotOptions, output:
         catalogue=_text(path.name),
         version=__version__,
         warnings="\n".join(f'<p class="warning">{_text(caution)}.</p>' for caution in cautions),
-        datasets=_datasets_table(datasets, totals) if datasets else "<p>The catalogue is empty.</p>",
+        datasets=_datasets_table(datasets, totals) + _scope(frames)
+        if datasets
+        else "<p>The catalogue is empty.</p>",
         sections=_sections(prepared),
     )
     with replacing(expanded(output)) as draft:
         draft.write_text(page, encoding="utf-8")
+
+
+def _scope(frames: Frames) -> str:
+    if (kept := parse_frames(frames)) == slice(None):
+        return ""
+    text = ":".join(
+        "" if n is None else str(n) for n in (kept.start, kept.stop, kept.step)[: 3 if kept.step else 2]
+    )
+    return f"\n<p>Only the frames {text} are used, in all that this page shows.</p>"
 
 
 def _prepare(connection: DuckDBPyConnection, section: Section, datasets: Sequence[Dataset]) -> _Prepared:
@@ -82,7 +97,7 @@ def _prepare(connection: DuckDBPyConnection, section: Section, datasets: Sequenc
     )
 
 
-def _datasets_table(datasets: list[Dataset], totals: dict[str, list[float]]) -> str:
+def _datasets_table(datasets: list[Dataset], totals: dict[str, list[float | None]]) -> str:
     header = [
         "dataset",
         "kind",
@@ -96,7 +111,7 @@ def _datasets_table(datasets: list[Dataset], totals: dict[str, list[float]]) -> 
     rows = []
     for dataset in datasets:
         kind = dataset.kind + ("" if dataset.complete else " (incomplete)")
-        numbers = [dataset.n_structures, *totals.get(dataset.name, [None] * 3)]
+        numbers = totals.get(dataset.name, [0, None, None, None])
         tags = " ".join(f"{key}={value}" for key, value in dataset.tags.items())
         rows.append([dataset.name, kind, *map(rounded, numbers), tags, _load_arguments(dataset)])
     return _table(header, rows, numeric=range(2, 6))
@@ -156,7 +171,7 @@ def _comparison_table(prepared: Plot) -> str:
                 "" if row["ci_low"] is None else f"{rounded(row['ci_low'])} to {rounded(row['ci_high'])}"
             )
             numbers = map(rounded, (row["per_1000_atoms"], row["stderr"], row["difference"]))
-            shape = "" if index else row["label"]
+            shape = "" if index else row["caption"]
             effective = f"{rounded(row['n_effective'])} of {row['n_structures']:,}"
             rows.append([shape, row["dataset"], *numbers, interval, effective])
     filled = [i for i in range(len(header)) if i < 3 or any(row[i] for row in rows)]

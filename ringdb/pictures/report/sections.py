@@ -8,9 +8,14 @@ from duckdb import DuckDBPyConnection
 from ringdb.analysis.power_law import DEFAULT_RANGE
 from ringdb.catalogue.datasets import Dataset
 from ringdb.pictures.plots.plot import PlotOptions
+from ringdb.results import RING_KINDS
 
 _TRIVALENT = """
     SELECT dataset FROM closed_cages GROUP BY dataset HAVING count(*) FILTER (trivalent) >= 0.1 * count(*)
+"""
+_NO_CARBON = """
+    SELECT dataset FROM structures GROUP BY dataset
+    HAVING NOT bool_or(regexp_matches(formula, 'C([^a-z]|$)|X'))
 """
 
 
@@ -28,7 +33,9 @@ class Section:
     def command(self) -> str:
         """What makes the plot by itself."""
         flags = (
-            f" --{name.replace('_', '-')}" for name, value in vars(self.options).items() if value is True
+            f" --{name.replace('_', '-')}"
+            for name, value in vars(self.options).items()
+            if value is True and name != "as_given"
         )
         return f"ringdb plot {self.kind}{''.join(flags)}"
 
@@ -41,11 +48,10 @@ def sections(
     fitted = "from {:g} to {:g}".format(*fit or DEFAULT_RANGE) + (
         "" if fit else " that the box does not affect"
     )
-    plain, compared = PlotOptions(), PlotOptions(by=options.by, frames=options.frames)
-    scope = f" Only the frames {options.frames} are used." if options.frames else ""
+    plain, compared = PlotOptions(), replace(options, fit=None)
     errors = (
         "The errors allow for the correlation between frames. A difference whose 95% interval leaves out "
-        "zero is unlikely to be chance. One structure gives no error bar." + scope
+        "zero is unlikely to be chance. One structure gives no error bar."
     )
     systems = [
         Section("Common ring systems", "ring-systems", plain,
@@ -63,6 +69,14 @@ def sections(
             "All closed cages in each frame, the trivalent ones, and those of the commonest symbols.",
             _is_trajectory),
     ]  # fmt: skip
+    families = [
+        Section("Families of polyhedra", "compare", replace(compared, families=True),
+            f"A family pools the polyhedra that have the same faces: 6^3 has three 6-rings. {errors}"),
+    ]  # fmt: skip
+    sizes = [
+        Section("Ring sizes compared", "compare", replace(compared, rings=True),
+            "King's, primitive or Guttman's rings if every load counted them, and else the relevant rings."),
+    ]  # fmt: skip
     polyhedra = [
         Section("Common polyhedra", "gallery", plain,
             "A polyhedron has only its largest rings as faces; smaller rings may close it. Shapes "
@@ -73,8 +87,6 @@ def sections(
         Section("Ring rates", "ring-rates", PlotOptions(fit=options.fit),
             "A basis is a smallest set of smallest rings, and the relevant rings are those of all such "
             f"bases. Dashed lines are power laws, fitted where three sizes {fitted} occur."),
-        Section("Ring sizes compared", "compare", replace(compared, rings=True),
-            "The same rates for the datasets side by side, with errors as for the polyhedra." + scope),
         Section("Counts over time", "time", plain,
             "A drift at the start shows how many frames to drop from a comparison with --frames.",
             _is_trajectory),
@@ -86,9 +98,14 @@ def sections(
             "A pi class is a cluster of polyhedra that share faces. Classes with no polyhedron, each a "
             "single sli class, make up the rest and are not shown."),
     ]  # fmt: skip
-    if _is_about_cages(connection, datasets):
-        return cages + systems + polyhedra + rings
-    return systems + polyhedra + cages + rings
+    runs = [dataset for dataset in datasets if dataset.kind == "frames"]
+    if _is_about_cages(connection, runs):
+        return cages + systems + sizes + families + polyhedra + rings
+    if _is_about_glass(connection, runs):
+        return sizes + systems + cages + families + polyhedra + rings
+    return (
+        (families + systems + polyhedra if runs else systems + polyhedra + families) + cages + sizes + rings
+    )
 
 
 def _is_collection(dataset: Dataset) -> bool:
@@ -99,11 +116,18 @@ def _is_trajectory(dataset: Dataset) -> bool:
     return dataset.kind == "frames" and dataset.n_structures > 1
 
 
-def _is_about_cages(connection: DuckDBPyConnection, datasets: Sequence[Dataset]) -> bool:
-    """Whether there is water, a bridged framework, or any other network that is built of trivalent cages."""
+def _is_about_cages(connection: DuckDBPyConnection, runs: Sequence[Dataset]) -> bool:
+    """Whether there is water, or any other network that is built of trivalent cages."""
     framed = {name for (name,) in connection.sql(_TRIVALENT).fetchall()}
+    return any(dataset.options["water"] or dataset.name in framed for dataset in runs)
+
+
+def _is_about_glass(connection: DuckDBPyConnection, runs: Sequence[Dataset]) -> bool:
+    """Whether there is a bridged network, one with no carbon, or one with King's rings or their like."""
+    inorganic = {name for (name,) in connection.sql(_NO_CARBON).fetchall()}
     return any(
-        dataset.options["water"] or dataset.options["bridge"] or dataset.name in framed
-        for dataset in datasets
-        if dataset.kind == "frames"
+        dataset.options["bridge"]
+        or dataset.name in inorganic
+        or any(k.per_cell and dataset.has(k.result) for k in RING_KINDS)
+        for dataset in runs
     )

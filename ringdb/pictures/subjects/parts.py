@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringdb.analysis.labels import LONGEST_SMILES
 from ringdb.errors import UsageError
 from ringdb.pictures.colours import BLUE, ORANGE, VERMILION
 from ringdb.pictures.subjects.graph import Ring, RingGraph
@@ -51,12 +50,8 @@ def shape_sketch(shape: Shape) -> Sketch:
 
 
 def shape_label(shape: Shape) -> str:
-    """The name, else the SMILES if it is short, else the label."""
-    return (
-        shape.smiles
-        if not shape.name and len(shape.smiles) <= LONGEST_SMILES
-        else label_of(shape.key, shape.name)
-    )
+    """What a picture calls a shape."""
+    return label_of(shape.smiles, shape.key, shape.name)
 
 
 def graph_of_smiles(smiles: str) -> RingGraph:

@@ -23,11 +23,13 @@ class Cells(NamedTuple):
 
     names: list[str]
     rows: Iterator[dict[str, Any]]
+    labels: Iterable[Any] = ()
+    """Titles for the rows that have no other."""
 
     @staticmethod
-    def of(names: Iterable[Any], rows: Iterable[Iterable[Any]]) -> "Cells":
+    def of(names: Iterable[Any], rows: Iterable[Iterable[Any]], labels: Iterable[Any] = ()) -> "Cells":
         keys = distinct(storable(str(name)).strip() for name in names)
-        return Cells(keys, (dict(zip(keys, row, strict=True)) for row in rows))
+        return Cells(keys, (dict(zip(keys, row, strict=True)) for row in rows), labels)
 
 
 def is_data_frame(x: object) -> bool:
@@ -45,21 +47,21 @@ def frame_source(frames: Iterable[Any], options: LoadOptions) -> Source:
     sized = isinstance(frames, list | tuple) and all(_is_sized(frame) for frame in frames)
     total, done = sum(map(len, frames)) if sized else 0, 0
     parts = map(_cells, frames)
-    names, rows = next(parts)
-    rows = itertools.chain(rows, (row for part in parts for row in _same_columns(part, names)))
+    head = next(parts)
+    rows = (row for part in itertools.chain([head], parts) for row in _labelled(part, head.names))
     first = list(itertools.islice(rows, SAMPLE_ROWS))
     if not first:
         raise UsageError(f"there is nothing to load: {_LABEL} has no rows")
     try:
-        columns = find_columns(names, first, _LABEL, options)
+        columns = find_columns(head.names, [row for row, _ in first], _LABEL, options)
     except Unrecognised as error:
         raise UsageError(str(error).replace("--smiles-column", "smiles_column=")) from None
 
     def records() -> Iterator[Record]:
         nonlocal done
-        for row in itertools.chain(first, rows):
+        for row, label in itertools.chain(first, rows):
             done += 1
-            yield columns.record(None, row)
+            yield columns.record(None, row, label)
 
     return Source(
         label=_LABEL,
@@ -73,6 +75,12 @@ def frame_source(frames: Iterable[Any], options: LoadOptions) -> Source:
         header=columns.header,
         molecule_column=columns.column,
     )
+
+
+def smiles_source(given: Any, smiles: Iterable[Any], options: LoadOptions) -> Source:
+    """A source of the SMILES in a list or a column. A Series of pandas lends its index."""
+    index = given.index if is_a(given, "pandas", "Series") else ()
+    return frame_source([Cells.of(["smiles"], zip(smiles), index)], options)
 
 
 def arrow_rows(batches: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
@@ -99,6 +107,8 @@ def _is_sized(frame: Any) -> bool:
 
 
 def _cells(frame: Any) -> Cells:
+    if isinstance(frame, Cells):
+        return frame
     if not is_data_frame(frame):
         raise UsageError("data frames and other inputs cannot be mixed in one load. Load them in turn")
     if is_a(frame, "pandas", "DataFrame"):
@@ -114,7 +124,7 @@ def _cells(frame: Any) -> Cells:
 
 
 def _pandas_cells(frame: Any) -> Cells:
-    """An index that has a name, or holds text, is a column. One of text with no name gives the titles."""
+    """An index that has a name, or holds text, is a column. Any gives the titles that are lacking."""
     index = frame.index
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
     columns = [frame.iloc[:, k].array for k in range(len(names))]
@@ -123,7 +133,7 @@ def _pandas_cells(frame: Any) -> Cells:
         if name not in names and (name is not None or values.inferred_type == "string"):
             names.append("id" if name is None else name)
             columns.append(values.array)
-    return Cells.of(names, _in_chunks(columns, len(frame), _pandas_values))
+    return Cells.of(names, _in_chunks(columns, len(frame), _pandas_values), index)
 
 
 def _in_chunks(
@@ -146,10 +156,10 @@ def _pandas_values(column: Any) -> list[Any]:
     return column.tolist()
 
 
-def _same_columns(part: Cells, names: list[str]) -> Iterator[dict[str, Any]]:
+def _labelled(part: Cells, names: list[str]) -> Iterator[tuple[dict[str, Any], Any]]:
     if set(part.names) != set(names):
         raise RingdbError(
             f"the data frames have different columns: {', '.join(names)}, and {', '.join(part.names)}. "
             "Join them with pandas.concat, or load each under its own name"
         )
-    return part.rows
+    return zip(part.rows, itertools.chain(part.labels, itertools.repeat(None)), strict=False)

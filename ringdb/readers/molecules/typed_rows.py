@@ -61,8 +61,8 @@ class Columns:
 
         return Row(pickled(molecule), title or name_of(molecule), properties.from_cells(others))
 
-    def record(self, line: int | None, cells: Mapping[str, Any]) -> Record:
-        """The record of a row, whose later changes do not reach it."""
+    def record(self, line: int | None, cells: Mapping[str, Any], label: Any = None) -> Record:
+        """The record of a row, whose later changes do not reach it. Its `label` stands in for a title."""
         try:
             row = self.row(cells)
         except RecursionError:
@@ -78,6 +78,10 @@ class Columns:
             if size > limit:
                 reason = f"the row is longer than the limit of {limit:,} {unit}. Raise {flag}"
                 return damaged(BadRecord(reason, line, _shown(row)))
+        if row.title is None and label is not None:  # Not in `raw`: the same rows resume under any index.
+            row = row._replace(
+                title=" ".join(map(as_text, label if isinstance(label, tuple) else [label])) or None
+            )
         return Record(line, row, raw)
 
     def structure(self, row: Row) -> Structure:
