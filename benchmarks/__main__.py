@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import ringdb
-from benchmarks import cages, chemistry, definitions, engine, hydrates, loading
+from benchmarks import cages, chemistry, definitions, engine, hydrates, loading, tracks
 from benchmarks.inputs import Inputs
 from benchmarks.measure import Row
 from ringdb.ingest.rows import warm_up
@@ -27,6 +27,7 @@ SECTIONS = {
     "scaling": loading.scaling,
     "parent": loading.parent_limit,
     "million": loading.large_frames,
+    "tracks": tracks.against_load,
     "questions": loading.questions,
     "bases": engine.other_bases,
     "geometric": engine.geometric_graphs,

@@ -68,6 +68,8 @@ class Description:
     """Only with `--chemistry`: the SMILES that was read, or else the sanitised RDKit molecule, if any."""
     smiles_atoms: list[int | None] | None = field(default=None, repr=False)
     """For a `smiles` that was written here: the record's number of each of its atoms. None for hydrogen."""
+    time: float | None = field(default=None, repr=False)
+    """In ps, if the file tells its unit."""
 
 
 @dataclass(slots=True)

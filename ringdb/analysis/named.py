@@ -19,6 +19,7 @@ from ringdb.catalogue.property_names import warn_of_unknown_properties
 from ringdb.catalogue.views import without_macros
 from ringdb.errors import RingdbError, UsageError
 from ringdb.results import RESULTS
+from ringdb.results.track_kinds import KINDS
 from ringdb.shapes.lookup import Shape, identify_in
 from ringdb.shapes.symbols import parse_symbol
 
@@ -47,6 +48,8 @@ def prepare(
     if query.takes_datasets:
         values.setdefault("datasets", [dataset.name for dataset in datasets])
 
+    if query.built_in and "tracks" in needs:
+        _prepare_tracks(values, datasets)
     of_cages = "cages" in needs
     if of_cages and "symbol" in values and parse_symbol(values.get("shape")) and values["symbol"] is None:
         values["symbol"], values["shape"] = values["shape"], None
@@ -63,6 +66,16 @@ def prepare(
         if datasets and values.get("property") is not None:
             warn_of_unknown_properties(connection, [str(values["property"])], [d.name for d in datasets])
     return values
+
+
+def _prepare_tracks(values: dict[str, Any], datasets: Sequence[Dataset]) -> None:
+    """A cage's symbol is a label, in any spelling. Warns of datasets in which the kind was not followed."""
+    if symbol := parse_symbol(values.get("shape")):
+        values["label"], values["shape"] = symbol, None
+    elif symbol := parse_symbol(values.get("label")):
+        values["label"] = symbol
+    if values["kind"] is not None:
+        having(datasets, KINDS[values["kind"]].result)
 
 
 def _symbol(connection: duckdb.DuckDBPyConnection, what: Any) -> str:

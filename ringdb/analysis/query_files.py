@@ -9,6 +9,8 @@
 
 A parameter is any `$name` in the SQL. Its value is bound, never pasted into the text. `$datasets`, unless
 the header has it, is the list of the chosen datasets that have all that the query needs.
+
+In ringdb's own queries, a line `-- include: name` stands for the text of `queries/parts/name.sql`.
 """
 
 import os
@@ -31,6 +33,7 @@ from ringdb.text import did_you_mean
 
 _DEFAULT = re.compile(r"\(default: (.*)\)\s*$")
 _CHOICES = re.compile(r"\(one of: ([^()]*)\)")
+_INCLUDE = re.compile(r"^-- include: (\w+)\r?\n", re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _NULL_WORDS = ("all", "auto", "none")
 """Defaults that stand for NULL."""
@@ -110,6 +113,8 @@ def _read(path: Path) -> NamedQuery:
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        if path.parent == folder("queries"):
+            text = _INCLUDE.sub(lambda line: (path.parent / "parts" / f"{line[1]}.sql").read_text(), text)
         statements = duckdb.extract_statements(text)
     except OSError as error:
         raise RingdbError(f"Cannot read {path}: {error.strerror}") from None

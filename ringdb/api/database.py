@@ -5,10 +5,11 @@ import os
 from ringdb.api.inspecting import Inspecting
 from ringdb.api.loading import Loading
 from ringdb.api.questions import Questions
+from ringdb.api.tracking import Tracking
 from ringdb.api.upkeep import Upkeep
 
 
-class Database(Inspecting, Loading, Questions, Upkeep):
+class Database(Inspecting, Loading, Questions, Tracking, Upkeep):
     """A catalogue. The file is held only while a method runs, so other programs can share it.
 
     `Database(path)` is `connect(path)`, but creates no file until something is stored.

@@ -13,10 +13,10 @@ _NAMED_TABLES = [table for table in SHAPE_TABLES if TABLES[table].has("name")]
 
 def insert_rows(
     connection: DuckDBPyConnection, relations: Mapping[str, str], dataset: str | None = None
-) -> None:
+) -> bool:
     """Copy each relation into the table under which it is listed, with shapes spelled and named as stored.
 
-    `dataset` is for rows that do not say whose they are.
+    `dataset` is for rows that do not say whose they are. Returns whether any shape differed.
     """
     respell = "shapes" in relations and _add_shapes(connection, relations["shapes"])
     owner = "" if dataset is None else f"{literal(dataset)} AS dataset, "
@@ -29,6 +29,7 @@ def insert_rows(
             rows = f"""SELECT given.* REPLACE (coalesce(stored, shape) AS shape{name})
                        FROM ({rows}) AS given LEFT JOIN temp.respellings USING (shape)"""
         connection.execute(f"INSERT INTO {table} BY NAME {rows}")
+    return respell
 
 
 def _add_shapes(connection: DuckDBPyConnection, relation: str) -> bool:

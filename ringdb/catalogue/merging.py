@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -33,8 +34,9 @@ def merge(path: Path, sources: Sequence[Path]) -> list[str]:
         create_if_missing(path)
         with holding(connection, path, write=True), transaction(connection):
             plan = [each for each in _plan(connection, {"catalogue": path} | files) if each[0].name in names]
-            for alias, source in files.items():
-                _copy(connection, alias, source, lacking[alias])
+            respelled = [_copy(connection, alias, source, lacking[alias]) for alias, source in files.items()]
+            if any(respelled):  # What is derived may spell shapes in any of its columns.
+                plan = [(replace(each.changed(), loaded_at=each.loaded_at), said) for each, said in plan]
             messages = [text for dataset, said in plan for text in (*said, *_store(connection, dataset))]
     for message in messages:
         warn(message)
@@ -75,10 +77,11 @@ def _positions(connection: DuckDBPyConnection, alias: str, name: str) -> list[in
     return [position for (position,) in connection.execute(query, [name]).fetchall()]
 
 
-def _copy(connection: DuckDBPyConnection, alias: str, source: Path, lacking: frozenset[str]) -> None:
+def _copy(connection: DuckDBPyConnection, alias: str, source: Path, lacking: frozenset[str]) -> bool:
+    """Returns whether a shape had to be spelled or named otherwise."""
     tables = [table for table in (*RECORD_TABLES, "shapes") if table not in lacking]
     try:
-        insert_rows(connection, {table: _ours(alias, table, lacking) for table in tables})
+        return insert_rows(connection, {table: _ours(alias, table, lacking) for table in tables})
     except duckdb.ProgrammingError as error:
         raise RingdbError(f"Nothing was merged. Run `ringdb check --db {source}`: {error}") from error
 

@@ -37,6 +37,7 @@ CATALOGUE_RULES = {
         SELECT dataset, NULL AS structure FROM datasets ANTI JOIN dataset_results USING (dataset)""",
     "a record is in both structures and rejects": f"FROM rejects SEMI JOIN structures USING ({KEY})",
     "rejects has a record twice": repeated("rejects"),
+    **{fault: rule for result in RESULTS.values() for fault, rule in result.dataset_rules.items()},
 }
 
 STRUCTURE_RULES = {

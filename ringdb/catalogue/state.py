@@ -1,13 +1,14 @@
 """What a catalogue holds of one dataset, as a load needs to know it."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from ringdb.catalogue.datasets import Dataset, read_datasets
 from ringdb.catalogue.opening import reading
 from ringdb.results import RESULTS
+from ringdb.results.declaring import asking
 
 RejectRow = tuple[int, str, int | None, str, str | None]
 _FIRST_REJECT = "(SELECT min((structure, source, line, reason, text)) FROM rejects WHERE dataset = $dataset)"
@@ -58,10 +59,7 @@ def stored_dataset(path: Path, name: str) -> Stored | None:
 
 def totals(connection: DuckDBPyConnection, dataset: Dataset) -> Totals:
     """Count what is stored, so that a resumed load reports the whole dataset."""
-
-    def ask(query: str) -> tuple[Any, ...]:
-        return connection.execute(query, {"dataset": dataset.name}).fetchall()[0]
-
+    ask = asking(connection, dataset.name)
     results = [RESULTS[name] for name in dataset.results]
     tables = [*(table.name for result in results for table in result.tables if table.noun), "rejects"]
     counting = "".join(f"(SELECT count(*) FROM {table} WHERE dataset = $dataset), " for table in tables)

@@ -16,7 +16,7 @@ from ringdb.errors import RingdbError, RingdbWarning, UsageError
 _SIGNALLED = 128
 """Plus the number of the signal, the status of a command that was stopped."""
 _WORKING = frozenset(
-    ["load", "rename", "tag", "drop", "merge", "compact", "upgrade", "check", "export", "plot", "report"]
+    "load track rename tag drop merge compact upgrade check export plot report".split()  # noqa: SIM905
 )
 """The commands whose result is a file or a status. What they print is only a message."""
 
@@ -35,7 +35,7 @@ def main() -> NoReturn:
 
 def _prepare_process(arguments: Sequence[str]) -> None:
     signals.stop_as_on_ctrl_c()
-    if arguments[:1] == ["load"]:
+    if arguments[:1] in (["load"], ["track"]):
         from ringdb.cli.tuning import tune_for_loading
 
         tune_for_loading()

@@ -11,6 +11,7 @@ from ringdb.version import __version__
 _MODULES = {
     "inspect": "inspect",
     "load": "load",
+    "track": "track",
     "sql": "sql",
     **dict.fromkeys(("query", "count", "compare"), "ask"),
     **dict.fromkeys(("show", "plot", "report", "export"), "see"),

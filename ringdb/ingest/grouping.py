@@ -28,8 +28,9 @@ def grouped(
                 raise source.failure
         failures = []
     for source in (source for source in sources if not (source.failure and failures)):
-        if options.persist > 1 and source.kind != "frames" and not source.failure:
-            raise UsageError(f"--persist is for trajectories, and {source.label} holds {source.kind}")
+        if (options.persist > 1 or options.dt) and source.kind != "frames" and not source.failure:
+            flag = "--dt" if options.dt else "--persist"
+            raise UsageError(f"{flag} is for trajectories, and {source.label} holds {source.kind}")
         name = options.name or _storable(source.name)
         if name in groups and not options.name:
             raise UsageError(

@@ -76,6 +76,10 @@ class LoadOptions(Limits):
         None, values.FRAMES, Group.INPUT, Decides.ROWS,
         "A Python slice of the frames or records. Default: all.",
     )
+    dt: Option[float | None, float | None] = option(
+        None, values.POSITIVE, Group.INPUT, Decides.ROWS,
+        "The time in ps from one frame of the input to the next. Default: the file's own times.",
+    )
 
     types: Option[str | Mapping[Any, str] | None, dict[str, str]] = option(
         None, values.TYPES, Group.BONDS, Decides.ROWS,

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from ringdb.readers.graphs.building import DIRECTED, from_graph
 from ringdb.readers.molecules import properties
 from ringdb.readers.molecules.smiles import split_line
 from ringdb.readers.naming import Naming
+from ringdb.readers.times import picoseconds
 from ringdb.structures import Description, Kind, Record, Source, Structure, point
 
 _CLASSES: dict[Kind, tuple[str, str]] = {
@@ -91,7 +93,7 @@ def _kind(x: object) -> Kind | None:
     return None
 
 
-def _record(x: object, kind: Kind, limits: Limits) -> Record:
+def _record(x: Any, kind: Kind, limits: Limits) -> Record:
     """Converts at once, since the caller may change the object later, and a pickled Mol loses its name."""
     try:
         if _kind(x) != kind:
@@ -100,11 +102,16 @@ def _record(x: object, kind: Kind, limits: Limits) -> Record:
         structure = from_object(x, limits)
     except BadRecord as error:
         return damaged(error)
-    return Record(None, structure, _digest(structure))
+    described = structure.description
+    if (
+        kind == "frames"
+    ):  # Stored digests know ASE's frames by `info`, and not by what their calculators hold.
+        described = Description(formula=described.formula, properties=properties.from_values(x.info))
+    return Record(None, structure, _digest(structure, described))
 
 
-def _digest(structure: Structure) -> bytes:
-    digest = hashlib.blake2b(repr((structure.description, structure.labels, structure.periodic)).encode())
+def _digest(structure: Structure, described: Description) -> bytes:
+    digest = hashlib.blake2b(repr((described, structure.labels, structure.periodic)).encode())
     for array in (structure.elements, structure.ids, structure.positions, structure.cell, structure.bonds):
         digest.update(b"-" if array is None else array.tobytes())
     return digest.hexdigest().encode()
@@ -134,14 +141,29 @@ def _from_atoms(atoms: Any, limits: Limits) -> Structure:
     check_atoms(len(atoms), limits)
     elements = atoms.numbers.astype(np.uint8)
     a, b, c = map(bool, atoms.pbc)
+    info = {str(key).lower(): value for key, value in atoms.info.items()}
+    steps = (str(info.get(key)) for key in ("timestep", "time_step", "step"))
+    description = Description(
+        timestep=next((int(step) for step in steps if re.fullmatch("[0-9]{1,18}", step)), None),
+        formula=hill_formula(elements),
+        properties=properties.from_values(_computed(atoms) | atoms.info),
+        time=picoseconds(str(info.get("time"))),
+    )
     return Structure(
         elements,
-        Description(formula=hill_formula(elements), properties=properties.from_values(atoms.info)),
+        description,
         positions=atoms.get_positions(),
         cell=np.array(atoms.cell) if atoms.pbc.any() else None,
         periodic=(a, b, c),
         origin=point(atoms.get_celldisp()) if atoms.get_celldisp().any() else None,  # It is 0 unless set.
     )
+
+
+def _computed(atoms: Any) -> dict[str, Any]:
+    """What the calculator already knows of these very atoms, such as their energy. It is never run."""
+    results = getattr(atoms.calc, "results", None)
+    is_current = results and hasattr(atoms.calc, "check_state") and not atoms.calc.check_state(atoms)
+    return dict(results) if results and is_current else {}
 
 
 def _from_networkx(graph: Any, limits: Limits) -> Structure:

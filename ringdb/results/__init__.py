@@ -12,6 +12,7 @@ from ringdb.results import (
     ring_counts,
     ring_sizes,
     structures,
+    tracks,
 )
 from ringdb.results.declaring import Options, Result, Settings
 
@@ -30,6 +31,7 @@ RESULTS = {
         cages.RESULT,
         cages.GUESTS_RESULT,
         chemistry.RESULT,
+        tracks.RESULT,
     )
 }
 

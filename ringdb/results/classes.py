@@ -52,7 +52,7 @@ SLI_CLASSES = table(
     id="sli_id",
 )
 
-_COUNTED = Macro(
+COUNTED = Macro(
     "counted_classes",
     None,
     "The rows of sli_classes that the views count: wrapping ones only under --wrapping-rings.",
@@ -145,7 +145,7 @@ SLI_RESULT = Result(
     options=("max_ring",),
     rows=lambda bundle: {"sli_classes": _sli_classes(bundle)},
     tables=(SLI_CLASSES,),
-    macros=(_COUNTED,),
+    macros=(COUNTED,),
     rules={
         "sli_classes.member_bonds has a bond that is not in bonds": unbonded(
             f"(SELECT {KEY}, pair[1] AS atom, pair[2] AS next "

@@ -130,7 +130,10 @@ class Result(NamedTuple):
     rows: Callable[[Bundle], Mapping[str, pa.Table]] | None = None
     """Its tables for a batch, from `Bundle.table`. Its `structure_columns` come under `structures`."""
     derive: Callable[[DuckDBPyConnection, str, Settings], None] | None = None
-    """Inserts its rows for the dataset of this name. It runs again whenever the dataset's rows change."""
+    """Inserts its rows for the dataset of this name. It runs again whenever the dataset's rows change.
+
+    It raises `RingdbError` for a dataset that cannot have it.
+    """
     tables: tuple[Table, ...] = ()
     structure_columns: tuple[Column, ...] = ()
     macros: tuple[Macro, ...] = ()
@@ -143,8 +146,14 @@ class Result(NamedTuple):
 
     A rule is for the datasets that have this result, and all the tables that its query reads.
     """
+    dataset_rules: Mapping[str, str] = {}
+    """The same for faults that lie across structures. These see the whole catalogue, and not a slice."""
     notes: Callable[[Ask, Options], Iterable[str | Warning]] = lambda ask, options: ()
     """Lines for the summary of a load, from what is stored. A `RingdbWarning` is issued instead."""
+
+
+def asking(connection: DuckDBPyConnection, dataset: str) -> Ask:
+    return lambda query: connection.execute(query, {"dataset": dataset}).fetchall()[0]
 
 
 def includes(options: Options, part: str) -> bool:

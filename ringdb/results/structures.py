@@ -54,6 +54,9 @@ _LATER_COLUMNS = (
     ),
     Column("origin", "DOUBLE[]", "The corner from which the vectors of cell start, in Å; NULL if none."),
     Column("periodic", "BOOLEAN[]", "Whether the box repeats along each vector of cell; NULL if none."),
+    Column(
+        "time", "DOUBLE", "By --dt, or else as the file says: in ps if it tells its unit. NULL if neither."
+    ),
 )
 
 _TOTALS = Macro(
@@ -63,7 +66,7 @@ _TOTALS = Macro(
     """SELECT dataset, count(*) AS n_structures, sum(n_atoms)::BIGINT AS n_atoms
     FROM structures GROUP BY dataset""",
 )
-_RUNS = Macro(
+RUNS = Macro(
     "frame_runs",
     None,
     "The frames of the trajectories, numbered by `frame`. A reject or a missing part starts a new `run`, and "
@@ -79,6 +82,19 @@ _RUNS = Macro(
             FROM datasets WHERE kind = 'frames'
         ) USING (dataset)
     ) WINDOW onward AS (PARTITION BY dataset ORDER BY structure)""",
+)
+_STEPS = Macro(
+    "frame_steps",
+    None,
+    "Each trajectory's `n_steps` from one frame of a run to the next, and their mean `step_time` if known.",
+    f"""SELECT dataset, count(*) AS n_steps,
+           CASE WHEN count(passed) = count(*) AND min(passed) >= 0
+                THEN nullif(favg(passed), 0) END AS step_time
+    FROM (
+        SELECT dataset, time - lag(time) OVER onward AS passed, row_number() OVER onward AS place
+        FROM ({RUNS.body}) JOIN structures USING (dataset, structure)
+        WINDOW onward AS (PARTITION BY dataset, run ORDER BY frame)
+    ) WHERE place > 1 GROUP BY dataset""",
 )
 _DESCRIPTION = {
     "title": "string",
@@ -127,7 +143,14 @@ def _structures(bundle: Bundle) -> pa.Table:
         ),
         origin=arrays.tuples(origins, ~boxed),
         periodic=arrays.tuples(periodic, ~boxed),
+        time=pa.array(_times(bundle), pa.float64()),
     )
+
+
+def _times(bundle: Bundle) -> list[float | None]:
+    if dt := bundle.options.dt:
+        return [float(f"{position * dt:.15g}") for position in bundle.positions.tolist()]  # 0.3 for 3 * 0.1
+    return [network.description.time for network in bundle.networks]
 
 
 def _notes(ask: Ask, options: Options) -> Iterator[str | Warning]:
@@ -172,7 +195,7 @@ RESULT = Result(
     rows=lambda bundle: {"structures": _structures(bundle)},
     tables=(STRUCTURES,),
     structure_columns=_LATER_COLUMNS,
-    macros=(_TOTALS, _RUNS),
+    macros=(_TOTALS, RUNS, _STEPS),
     rules={
         "structures has a structure twice": repeated("structures"),
         "structures has impossible counts of cells, atoms, bonds or skipped rings": """

@@ -50,7 +50,7 @@ db.load(GRAPHS[:3], name="run")
 with pytest.warns(ringdb.RingdbWarning, match="'run' has no running totals.*Run `ringdb total`"):
     assert totals(db) == []
 warnings.simplefilter("ignore")
-assert [derive(db.path, "run", "totals", {"largest": n}) for n in (9, 9, 4)] == [True, False, True]
+assert [derive(db.path, ["run"], "totals", {"largest": n}) for n in (9, 9, 4)] == [["run"], [], ["run"]]
 assert totals(db) == [1, 2] and "totals" in db.list().fetchall()[0][-1]
 
 db.load(GRAPHS[:4], name="run")
@@ -83,7 +83,7 @@ assert "ring_totals has no rings" in db.check()[0]
 db.load(GRAPHS, name="a", replace=True, only="counts")
 assert totals(db) == []
 with pytest.raises(ringdb.RingdbError, match="without --only"):
-    derive(db.path, "a", "totals", {"largest": 4})
+    derive(db.path, ["a"], "totals", {"largest": 4})
 db.load(GRAPHS, name="a")
 assert totals(db) == [1, 2, 3, 4, 5]
 db.drop("a")

@@ -10,6 +10,7 @@ import numpy as np
 from ringdb.errors import BadRecord
 from ringdb.options import Limits
 from ringdb.readers.cutting import record_too_large
+from ringdb.readers.times import picoseconds
 from ringdb.structures import Point
 
 _XTC_MAGIC = struct.pack(">i", 1995)
@@ -26,6 +27,7 @@ class Frame(NamedTuple):
     timestep: int | None
     ids: np.ndarray | None = None
     """Of the atoms, if their order may change."""
+    time: float | None = None
 
 
 class Decoded(NamedTuple):
@@ -34,6 +36,7 @@ class Decoded(NamedTuple):
     positions: np.ndarray
     cell: np.ndarray | None
     origin: Point | None = None
+    time: float | None = None
 
 
 class Reading(NamedTuple):
@@ -79,19 +82,21 @@ def dcd_frames(reading: Reading) -> Iterator[Frame]:
     """With fixed atoms, only the first frame has them all, so it goes before each of the others."""
     start = reading.exactly(12)
     while start:
-        header, control, sizes = _dcd_header(reading, start)
+        header, control, sizes, delta = _dcd_header(reading, start)
         first = b""
         for timestep in itertools.count(control[1], control[2]):
             start = reading.start(12)
             if not start or is_dcd(start):  # Files may be joined end to end.
                 break
             frame = start + reading.exactly(sizes[bool(first)] - 12)
-            yield Frame(header + first + frame, ".dcd", timestep)
+            yield Frame(
+                header + first + frame, ".dcd", timestep, time=delta and picoseconds(timestep * delta)
+            )
             first = first or (frame if control[8] else b"")
 
 
-def _dcd_header(reading: Reading, start: bytes) -> tuple[bytes, tuple[int, ...], list[int]]:
-    """The header, its twenty numbers, and the sizes of a frame of all atoms and of the free ones."""
+def _dcd_header(reading: Reading, start: bytes) -> tuple[bytes, tuple[int, ...], list[int], float | None]:
+    """The header, its twenty numbers, a frame's size with all atoms and with the free ones, a step's time."""
     marker = _DCD_MARKERS.get(start[:8]) or _DCD_MARKERS.get(start)
     if marker is None:
         raise BadRecord("this is not the header of a DCD file")
@@ -109,7 +114,16 @@ def _dcd_header(reading: Reading, start: bytes) -> tuple[bytes, tuple[int, ...],
     header = start[: width + 4] + struct.pack(f"{order}4i", 1, 0, 1, 1) + start[width + 20 :] + rest
     charmm = control[19] != 0
     cell, axes = 48 + 2 * width if charmm and control[10] else 0, 4 if charmm and control[11] else 3
-    return header, control, [axes * (4 * n + 2 * width) + cell for n in (reading.n_atoms, n_free)]
+    sizes = [axes * (4 * n + 2 * width) + cell for n in (reading.n_atoms, n_free)]
+    (delta,) = struct.unpack_from(order + ("f" if charmm else "d"), start, width + 40)
+    return header, control, sizes, _dcd_step(delta, rest[:title_size])
+
+
+def _dcd_step(delta: float, title: bytes) -> float | None:
+    """The format has AKMA units, but LAMMPS and CP2K write their own. Converters write 0 or 1 for no time."""
+    if b"LAMMPS" in title or b"CP2K" in title:
+        return picoseconds(delta, digits=6) or None
+    return picoseconds(delta, "akma", digits=6) if delta > 0 and delta != 1 else None
 
 
 def xtc_frames(reading: Reading) -> Iterator[Frame]:
@@ -126,7 +140,8 @@ def xtc_frames(reading: Reading) -> Iterator[Frame]:
             (size,) = struct.unpack(">I", content[-4:])
             if size > 16 * n_atoms + 64:
                 raise BadRecord("the frame claims more bytes than its atoms can fill: the file is damaged")
-        yield Frame(content + reading.exactly(size + -size % 4), ".xtc", timestep)
+        time = picoseconds(np.frombuffer(content, ">f4", 1, 12)[0])
+        yield Frame(content + reading.exactly(size + -size % 4), ".xtc", timestep, time=time)
 
 
 def trr_frames(reading: Reading) -> Iterator[Frame]:
@@ -142,9 +157,11 @@ def trr_frames(reading: Reading) -> Iterator[Frame]:
         widths = {size / max(count, 1) for size, count in zip(sizes, counts, strict=True) if size}
         if widths not in ({4}, {8}):
             raise BadRecord("the sizes in the frame's header do not fit its atoms: the file is damaged")
-        content += reading.exactly(2 * int(widths.pop()) + sum(sizes))
+        width = int(widths.pop())
+        content += reading.exactly(2 * width + sum(sizes))
         if sizes[3]:
             found = True
-            yield Frame(content, ".trr", timestep)
+            time = picoseconds(np.frombuffer(content, f">f{width}", 1, 76)[0])
+            yield Frame(content, ".trr", timestep, time=time)
     if not found:
         raise BadRecord("no frame holds positions. Set nstxout, or load the XTC file")

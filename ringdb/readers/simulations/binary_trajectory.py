@@ -50,13 +50,13 @@ def _records(source: Input, cutter: _Cutter, n_atoms: int, limits: Limits) -> It
 
 
 def _parse(decode: _Decoder, topology: Topology, naming: Naming, record: Record) -> Structure:
-    positions, cell, origin = decode(
+    positions, cell, origin, time = decode(
         record.data.content, record.data.suffix, len(topology.structure.elements)
     )
     if record.data.ids is not None:
         positions = positions[id_order(record.data.ids)]
     atoms = topology.structure
-    description = Description(timestep=record.data.timestep)
+    description = Description(timestep=record.data.timestep, time=record.data.time if time is None else time)
     frame = Structure(atoms.elements, description, atoms.ids, atoms.labels, positions, cell, origin=origin)
     if cell is not None:
         a, b, c = (bool(vector.any()) for vector in cell)

@@ -18,6 +18,7 @@ from ringdb.readers.cutting import check_atoms, cut_records, excerpt, stated
 from ringdb.readers.format import Format, Reader
 from ringdb.readers.naming import AtomType, AtomTypes, Naming
 from ringdb.readers.streams import Input
+from ringdb.readers.times import NUMBER, picoseconds
 from ringdb.structures import Description, Record, Structure, Words
 
 _BOX_LINE = rb"(?:[ \t]*+-?\d++(?:\.\d++)?+){3,9}[ \t]*+(?:\n|\Z)"
@@ -54,12 +55,13 @@ def _parse(naming: Naming, record: Record) -> Structure:
     warnings = [] if record.data[-1:].isspace() else check_last_value(box.split(), alone=record.line == 1)
     step = re.search(rb"step= *(\d{1,18})\b", title)
     heading = title.decode(errors="replace").strip() or None
+    time = re.search(rf"\bt= *({NUMBER})", heading or "")
     cell = _cell(box)
     rows = _rows(text, ends[1:], (record.line or 1) + 2)
     types = _types(rows[:, 5:15])
     structure = Structure(
         np.zeros(count, np.uint8),
-        Description(heading, int(step[1]) if step else None),
+        Description(heading, int(step[1]) if step else None, time=picoseconds(time and time[1])),
         labels=Words([kind.name for kind in types.distinct], types.codes).tolist(),
         positions=_positions(rows[:, _X:], (record.line or 1) + 2) * _NANOMETRE,
         cell=cell,

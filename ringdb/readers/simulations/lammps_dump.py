@@ -26,6 +26,7 @@ from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.simulations.lammps_box import StatedBox, check_reduced_units, place
 from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.streams import Input
+from ringdb.readers.times import picoseconds
 from ringdb.structures import Description, Record, Structure, Words
 
 _START = re.compile(rb"ITEM: (?:UNITS|TIME)")
@@ -147,7 +148,10 @@ def _structure(naming: Naming, topology: Topology | None, frame: _Frame, line: i
 
     order = id_order(columns["id"]) if "id" in columns else np.arange(count)
     ids = columns["id"][order] if "id" in columns else None
-    structure = Structure(np.zeros(count, np.uint8), Description(timestep=timestep), ids, warnings=warnings)
+    time = picoseconds(items["TIME"][1], frame.units) if "TIME" in items else None
+    structure = Structure(
+        np.zeros(count, np.uint8), Description(timestep=timestep, time=time), ids, warnings=warnings
+    )
     positions = np.zeros((count, 3))
     for axis, name in enumerate(axes):
         positions[:, axis] = columns[name][order]

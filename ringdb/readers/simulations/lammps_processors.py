@@ -136,7 +136,8 @@ def _frame(parts: list[tuple[Record, re.Match[bytes]]]) -> Record:
     count = sum(int(header["count"]) for _, header in parts)
     tables = (record.raw[header.end() :] for record, header in parts)
     text = b"".join([header["start"], b"%d" % count, header["rest"], *tables])
-    return Record(first.line, first.data._replace(text=text), text)
+    # What precedes the timestep has the time.
+    return Record(first.line, first.data._replace(text=first.raw[: header.start()] + text), text)
 
 
 def _parse(parse: Callable[[Record], Structure], record: Record) -> Structure:

@@ -19,6 +19,7 @@ from ringdb.errors import BadRecord
 from ringdb.readers.cell_parameters import cell_of
 from ringdb.readers.cutting import excerpt
 from ringdb.readers.simulations.binary_frames import Decoded, Frame, Reading
+from ringdb.readers.times import picoseconds
 from ringdb.structures import point
 
 _OFFSETS = {b"CDF\x01": 4, b"CDF\x02": 8}
@@ -29,6 +30,8 @@ _WIDTHS = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}
 _INT = 4
 _UNCOUNTED = 2**32 - 1
 _LONGEST_HEADER = 1_000_000
+_UNWRITTEN = 9e36
+"""NetCDF fills a number that was never written with a larger one."""
 _DAMAGED = "the header of the NetCDF file is damaged"
 
 
@@ -139,8 +142,9 @@ def decode(content: bytes, _suffix: str, n_atoms: int) -> Decoded:
         with netcdf_file(io.BytesIO(content)) as file:
             found = file.variables
             positions = _in_angstroms(found["coordinates"]).reshape(n_atoms, 3)
+            time = _time(found["time"]) if "time" in found else None
             if "cell_lengths" not in found:
-                return Decoded(positions, None)
+                return Decoded(positions, None, time=time)
             lengths = _in_angstroms(found["cell_lengths"]).reshape(3)
             angles = _scaled(found["cell_angles"]).reshape(3)
             origin = _in_angstroms(found["cell_origin"]).reshape(3) if "cell_origin" in found else np.zeros(3)
@@ -148,10 +152,19 @@ def decode(content: bytes, _suffix: str, n_atoms: int) -> Decoded:
         raise BadRecord("the frame is damaged, or is not as Amber's convention has it") from None
     periodic = lengths != 0
     if not periodic.any():
-        return Decoded(positions, None)
+        return Decoded(positions, None, time=time)
     angles = np.where(np.roll(periodic, 1) & np.roll(periodic, 2), angles, 90)
     cell = cell_of([*np.where(periodic, lengths, 1), *angles]) * periodic[:, None]
-    return Decoded(positions, cell, point(origin) if origin.any() else None)  # ASE writes 0 for none.
+    return Decoded(positions, cell, point(origin) if origin.any() else None, time)  # ASE writes 0 for none.
+
+
+def _time(variable: Any) -> float | None:
+    stored = variable.data.ravel()
+    time = picoseconds(stored[0]) if len(stored) == 1 else None
+    if time is None or abs(time) > _UNWRITTEN:
+        return None
+    scale = picoseconds(getattr(variable, "scale_factor", 1)) or 1
+    return picoseconds(time * scale, getattr(variable, "units", b"").decode(errors="replace").strip())
 
 
 def _scaled(variable: Any) -> np.ndarray:

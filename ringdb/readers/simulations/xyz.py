@@ -28,6 +28,7 @@ from ringdb.readers.naming import AtomTypes, Naming
 from ringdb.readers.simulations.topology import Topology, completed
 from ringdb.readers.simulations.xyz_frames import COUNT_LINE, frames
 from ringdb.readers.streams import Input
+from ringdb.readers.times import stated_time
 from ringdb.structures import Description, Record, Structure, point
 
 _PAIR = re.compile(
@@ -183,16 +184,16 @@ def stated_timestep(comment: str) -> int | None:
 
 
 def _description(comment: str, pairs: dict[str, str], *, extended: bool) -> Description:
-    timestep = stated_timestep(comment)
+    timestep, time = stated_timestep(comment), stated_time(comment)
     if not extended:
-        return Description(comment or None, timestep)
+        return Description(comment or None, timestep, time=time)
     others = {
         key: value for key, value in pairs.items() if key.lower() not in ("lattice", "properties", "pbc")
     }
     title = next(
         (value for key, value in others.items() if key.lower() in ("name", "title", "comment")), None
     )
-    return Description(title, timestep, properties=from_texts(others, others.values()))
+    return Description(title, timestep, properties=from_texts(others, others.values()), time=time)
 
 
 FORMAT = Format("xyz", (".xyz", ".extxyz"), "frames", _sniff, _read, borrows=True)
