@@ -16,6 +16,7 @@ import ringdb
 from ringdb.analysis.power_law import PowerLaw, fit_power_law
 from ringdb.api import decomposition
 from ringdb.api.cage import Cage
+from ringdb.catalogue.tracking import Tracked
 from ringdb.cli.app import build_app
 from ringdb.ingest.summary import Summary
 from ringdb.inspection.findings import Inspection
@@ -85,7 +86,7 @@ def python() -> Iterator[str]:
         decomposition.Polyhedron,
         Cage,
     )
-    for kind in (ringdb.Decomposition, *parts, ringdb.Database, Summary, Inspection, Drawing, View):
+    for kind in (ringdb.Decomposition, *parts, ringdb.Database, Summary, Tracked, Inspection, Drawing, View):
         yield from _class(kind)
     name = "ringdb.analysis.power_law.fit_power_law"
     yield f"## fit_power_law\n\n{_call(name, fit_power_law)}\n\n{_prose(fit_power_law.__doc__)}"

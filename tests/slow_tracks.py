@@ -52,7 +52,8 @@ def stored_frames(db, dataset, max_ring=12):
     tables = f"""
         SELECT structure, 'ring' AS kind, size::VARCHAR, atoms FROM listed_rings
         WHERE dataset = $1 AND listed_rings.kind = 'relevant' AND size <= {max_ring}
-        UNION ALL SELECT structure, 'polyhedron', shape, atoms FROM polyhedra WHERE dataset = $1 AND shape NOTNULL
+        UNION ALL SELECT structure, 'polyhedron', shape, atoms FROM polyhedra
+        WHERE dataset = $1 AND shape IS NOT NULL
         UNION ALL SELECT structure, 'cage', symbol, atoms FROM closed_cages WHERE dataset = $1"""
     atoms = db.sql("SELECT structure, atom, original FROM atoms WHERE dataset = ?", [dataset]).fetchall()
     originals = {(structure, atom): original for structure, atom, original in atoms}

@@ -13,6 +13,7 @@ import typer.main
 import ringdb
 from ringdb.analysis import power_law
 from ringdb.api import decomposition
+from ringdb.catalogue.tracking import Tracked
 from ringdb.cli.app import build_app
 from ringdb.ingest.summary import Summary
 
@@ -31,7 +32,7 @@ def python():
     found = dict.fromkeys(ringdb.__all__)
     found |= {f.__name__: parameters(f) for f in (ringdb.connect, ringdb.decompose, power_law.fit_power_law)}
     parts = decomposition.PiClass, decomposition.SliClass, decomposition.Polyhedron
-    for kind in (ringdb.Database, ringdb.Decomposition, *parts, Summary, power_law.PowerLaw):
+    for kind in (ringdb.Database, ringdb.Decomposition, *parts, Summary, Tracked, power_law.PowerLaw):
         fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
         annotated = [name for base in kind.__mro__ for name in inspect.get_annotations(base)]
         for name, member in (dict.fromkeys(fields + annotated) | dict(inspect.getmembers(kind))).items():

@@ -48,16 +48,16 @@ def _building(alias: str, format: str, lacking: Set[str], theirs: Set[str]) -> I
     yield "DETACH DATABASE IF EXISTS overlay; ATTACH ':memory:' AS overlay"
     yield f"SET search_path = 'overlay.main,{alias}.main'"
     yield f"CREATE MACRO current_database() AS {literal(alias)}"
-    for macro in MACROS:
-        if f"{macro.name}()" not in theirs:
-            yield f"CREATE {macro_definition(macro, None)}"
-            yield macro_comment(macro)
     for name in _relations(lacking) & TABLES.keys():
         table, is_new = TABLES[name], name in lacking
         yield (
             table_definition(table) if is_new else f"CREATE VIEW {name} AS {_widened(table, alias, lacking)}"
         )
         yield from table_comments(table, "TABLE" if is_new else "VIEW")
+    for macro in MACROS:
+        if f"{macro.name}()" not in theirs:
+            yield f"CREATE {macro_definition(macro, None)}"
+            yield macro_comment(macro)
     yield from view_definitions()
     yield from view_comments()
     yield f"CREATE SCHEMA overlay.{format}"

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringdb.engine.compiled import SLICE, inner, kernel, mix
+from ringdb.engine.compiled import SLICE, inner, kernel, mix, signed
 from ringdb.engine.ragged import Ragged
 
 MAX_STEPS = 2_000_000_000
@@ -92,7 +92,7 @@ class _Space(NamedTuple):
 def _find_alike(labels: np.ndarray, lists: Ragged, table: np.ndarray, first: np.ndarray) -> None:
     offsets, values, mask = lists.offsets, lists.values, len(table) - 1
     for row in range(len(first)):
-        start, n, code = offsets[row], offsets[row + 1] - offsets[row], np.int64(labels[row])
+        start, n, code = offsets[row], offsets[row + 1] - offsets[row], signed(labels[row])
         for k in range(n):
             code = mix(code) ^ values[start + k]
         slot = mix(code) & mask

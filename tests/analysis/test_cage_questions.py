@@ -244,5 +244,5 @@ def test_an_old_catalogue_is_counted_whatever_names_it_lacks_or_has_taken(tmp_pa
 )
 def test_no_query_gives_a_number_for_a_dataset_that_lacks_what_it_reads(db, name):
     dataset = "only" if name == "ring_rates" else "counts"
-    with pytest.warns(RingdbWarning, match="was loaded with no"):
+    with pytest.warns(RingdbWarning, match="was loaded with no|has no tracks.*`ringdb track`"):
         assert db.query(name, dataset=dataset).fetchall() == []

@@ -33,6 +33,8 @@ Lattice="2.46 0 0 1.23 2.1304 0 0 0 20" Properties=species:S:1:pos:R:3
 C 0 0 0
 C 1.23 0.7101 0
 """
+RUN = "".join(f"4\n\nC {x} 0 .5\nC {-x} 0 .5\nC 0 .8 -.5\nC 0 -.8 -.5\n" for x in (0.8, 1.1, 1.1, 0.8))
+"""A tetrahedron that loses a bond, and gets it back."""
 
 
 def rows_of(path, columns=None):
@@ -69,6 +71,10 @@ def build(folder):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = build(folder)
+        with chdir(folder):
+            Path("run.xyz").write_text(RUN)
+            ringdb.connect(path).load("run.xyz", dt=0.5, jobs=1)
+            ringdb.connect(path).track("run")
         (KEPT / f"{formats()[-1]}.duckdb.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))
         tables = (f"{json.dumps(name)}: {json.dumps(table)}" for name, table in rows_of(path).items())
         (KEPT / f"{formats()[-1]}.json").write_text("{\n" + ",\n".join(tables) + "\n}\n")

@@ -140,7 +140,8 @@ def test_a_failure_changes_no_dataset_and_too_many_rings_are_refused(tracked):
     """Forty squares in a circle, corner to corner, have 2^40 rings round them."""
     angles = np.arange(80) * np.pi / 40
     circle = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]) * 14
-    bracelet = ase.Atoms("C120", [*circle[::2], *circle[1::2] + (0, 0, 1.1), *circle[1::2] - (0, 0, 1.1)])
+    up = np.array([0, 0, 1.1])
+    bracelet = ase.Atoms("C120", [*circle[::2], *circle[1::2] + up, *circle[1::2] - up])
     before = rows(tracked)
     tracked.load([bracelet] * 2, name="wide", cutoff=1.9, jobs=1)
     with pytest.raises(TooCostly, match=r"Structure 0 of 'wide' has too many rings.*--max-ring 79"):
@@ -186,7 +187,7 @@ DAMAGE = {
     "lacks an event": "UPDATE tracked_lives SET death_event = NULL",
     "the rings that": "DELETE FROM tracked_lives WHERE kind = 'ring'",
     "the polyhedra that": "UPDATE tracked_lives SET n_seen = 1 WHERE kind = 'polyhedron'",
-    "the closed cages that": "UPDATE tracked_lives SET n_seen = n_frames WHERE kind = 'cage'",
+    "the closed cages that": "UPDATE tracked_lives SET n_seen = n_seen + 1 WHERE kind = 'cage'",
     "label is not its size": "UPDATE tracked_lives SET atoms = atoms[2:]",
     "a polyhedron that is not": "UPDATE tracked_lives SET first_id = -1",
     "a cage that is not": "UPDATE tracked_lives SET label = '4^99' WHERE kind = 'cage'",
