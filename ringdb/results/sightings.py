@@ -97,7 +97,7 @@ class Sightings:
     def _rings(self, frames: np.ndarray) -> pa.Table:
         """Every ring of a class is relevant in its skeleton, and there are mostly no others of that size.
 
-        So the skeletons are decomposed. Where one has more rings than its class, its whole frame is.
+        So the skeletons are decomposed. Where one has more rings than its class, its frame decides.
         """
         parts = [self._objects(frames, "n_rings = 1")]
         query = f"SELECT structure, size, n_rings, member_bonds FROM {self._rows} WHERE {_WITHIN}"
@@ -115,18 +115,26 @@ class Sightings:
         return pa.concat_tables(parts).sort_by("structure")
 
     def _decomposed(self, frames: np.ndarray) -> pa.Table:
-        """The rings of the classes that have several, from the bonds."""
+        """The rings of the classes that have several. Rings as short or shorter decide which those are."""
+        chosen = f"{_WITHIN} AND structure IN (SELECT unnest({frames.tolist()}))"
+        query = f"SELECT max(size) AS size FROM {self._rows} WHERE {chosen} AND n_rings > 1"
+        largest = self._fetch(query, frames)["size"][0].as_py()
         bonds = self._fetch(
-            f"""SELECT structure, atom_a, atom_b, coalesce(shift, [0, 0, 0]) AS shift FROM bonds
-                WHERE {_WITHIN} AND structure IN (SELECT unnest({frames.tolist()})) ORDER BY 1, 2, 3""",
+            f"""WITH kept AS (
+                    SELECT DISTINCT structure, unnest(coalesce(flatten(member_bonds), atoms)) AS atom
+                    FROM sli_classes WHERE {chosen} AND size <= {largest}
+                )
+                SELECT structure, atom_a, atom_b, coalesce(shift, [0, 0, 0]) AS shift
+                FROM (FROM bonds WHERE {_WITHIN})
+                SEMI JOIN kept AS a(structure, atom_a) USING (structure, atom_a)
+                SEMI JOIN kept AS b(structure, atom_b) USING (structure, atom_b) ORDER BY 1, 2, 3""",
             frames,
         )
-        query = f"SELECT max(size) AS size FROM {self._rows} WHERE {_WITHIN} AND n_rings > 1"
         whole = _Graphs(
             np.searchsorted(frames, bonds["structure"].to_numpy()),
             np.column_stack([bonds["atom_a"].to_numpy(), bonds["atom_b"].to_numpy()]).ravel(),
             shifts=unpacked(bonds["shift"])[1].to_numpy().reshape(-1, 3),
-            max_ring=self._fetch(query, frames)["size"][0].as_py(),
+            max_ring=largest,
             wrapping_rings=self._wrapping,
         )
         return whole.rings((whole.counts > 1) & (self._wrapping | ~whole.cycles.wraps), frames)
