@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 from ringdb.api.handle import Handle
 from ringdb.errors import UsageError
@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 Place = str | os.PathLike[str]
 
 
+def _is_event(event: int | None, kind: str | None, is_alone: bool) -> TypeGuard[int]:
+    if (event is None and kind is not None) or (event is not None and not is_alone):
+        raise UsageError("An event is shown by its dataset, --event and perhaps --kind, with no other part")
+    return event is not None
+
+
 class Seeing(Handle):
     """The methods that make pictures and files."""
 
@@ -32,12 +38,13 @@ class Seeing(Handle):
         shape: Any = None,
         top: int | None = None,
         by: str | None = None,
-        rings: bool | str | Iterable[str] = False,
+        rings: bool = False,
         frames: str | slice | None = None,
         cages: bool = False,
         ring_systems: bool = False,
         families: bool = False,
         sql: Place | None = None,
+        of: str | Iterable[str] | None = None,
         per: str | None = None,
         errors: str | None = None,
         size: str | tuple[float, float] | None = None,
@@ -46,12 +53,13 @@ class Seeing(Handle):
     ) -> Figure:
         """Plot statistics of the datasets (default: all). Returns a Matplotlib figure that displays itself.
 
-        `kind` is ring-rates, sli-length, sli-sizes, pi-sizes, gallery, ring-systems, time, compare or trend.
-        `output` is a PNG, SVG or PDF file to write, and `frames` a slice of each input's frames. `fit` is the
-        range of sizes for the power laws of ring-rates (default: those from 15 to 40 that the box does not
-        affect). `cages` shows closed cages in place of polyhedra. `shape` picks what is counted, by names,
-        SMILES or symbols, and `top` is the number of things that are shown. The other options of the method
-        `compare` are for the plots compare and trend. Its `kind` is given here as `rings="king"`.
+        `kind` is ring-rates, sli-length, sli-sizes, pi-sizes, gallery, ring-systems, time, compare, trend,
+        survival or events. `output` is a PNG, SVG or PDF file to write, and `frames` a slice of each input's
+        frames. `fit` is the range of sizes for the power laws of ring-rates (default: those from 15 to 40
+        that the box does not affect). `cages` shows closed cages in place of polyhedra. `shape` picks what is
+        counted, by names, SMILES or symbols, and `top` is the number of things that are shown. The other
+        options of the method `compare` are for the plots compare and trend. `of` is the command's `--kind`:
+        a kind of ring such as king, or for survival and events ring, polyhedron or cage.
 
         `size` is a width and a height in inches, and `dpi` the resolution of the file. `ax` is your own axes
         to draw in, or a list with one for each panel. Their figure is then returned.
@@ -68,8 +76,8 @@ class Seeing(Handle):
             raise UsageError(f"--dpi takes a resolution from 10 to 2400, not {dpi}")
         paper = Paper.of(size, ax)
         options = PlotOptions(
-            fit=fit, shape=shape, top=top, by=by, rings=bool(rings), cages=cages, ring_systems=ring_systems,
-            families=families, sql=sql, kind=None if isinstance(rings, bool) else rings, per=per,
+            fit=fit, shape=shape, top=top, by=by, rings=rings, cages=cages, ring_systems=ring_systems,
+            families=families, sql=sql, kind=of, per=per,
             errors=errors, as_given=bool(datasets),
         )  # fmt: skip
         with self._answering(frames) as connection:
@@ -93,13 +101,16 @@ class Seeing(Handle):
         polyhedron: int | None = None,
         dual: bool = False,
         cage: int | None = None,
+        event: int | None = None,
+        kind: str | None = None,
     ) -> str | Figure | View:
         """Describe or draw a structure of a dataset, or a shape: a name, SMILES, symbol or RDKit molecule.
 
         With no `output`, returns a tree of the classes and cages as text. Otherwise writes a PNG, SVG or PDF
         drawing and returns the Matplotlib figure, or for a name in .html writes and returns the 3D view.
         `structure` is a number or a title (default: the first). `system`, `sli`, `polyhedron` and `cage`
-        pick one part by its id, and `dual` shows the dual graph.
+        pick one part by its id, and `dual` shows the dual graph. `event` is the id of an event of a tracked
+        dataset, among those of a `kind`: ring (the default), polyhedron or cage.
 
         >>> print(db.show("molecules", "twistane"))
         >>> db.show("adamantane", output="adamantane.svg")
@@ -108,6 +119,8 @@ class Seeing(Handle):
         from ringdb.pictures.subjects.parts import Part
 
         asked = self.path, subject, structure, Part(system, sli, polyhedron, dual, cage)
+        if _is_event(event, kind, structure is None and asked[3] == Part()):
+            return showing.event(self.path, subject, kind, event, output, drawn=output is not None)
         return showing.describe(*asked) if output is None else showing.draw(*asked, output)
 
     def draw(
@@ -122,6 +135,8 @@ class Seeing(Handle):
         dual: bool = False,
         cage: int | None = None,
         flat: bool | None = None,
+        event: int | None = None,
+        kind: str | None = None,
     ) -> Drawing | View:
         """Return a picture that displays itself in a notebook. The arguments are those of `show`.
 
@@ -135,6 +150,8 @@ class Seeing(Handle):
         from ringdb.pictures.subjects.parts import Part
 
         part = Part(system, sli, polyhedron, dual, cage)
+        if _is_event(event, kind, structure is None and part == Part() and flat is not False):
+            return cast("Drawing", showing.event(self.path, subject, kind, event, output, drawn=True))
         return showing.draw(self.path, subject, structure, part, output, flat)
 
     def report(

@@ -12,7 +12,6 @@ from ringdb.cli.ask import (
     Errors,
     Families,
     Frames,
-    Kinds,
     Per,
     Rings,
     RingSystems,
@@ -50,6 +49,14 @@ def show(
     polyhedron: Polyhedron = None,
     cage: Cage = None,
     dual: Annotated[bool, typer.Option("--dual", help="The dual graph, over its ring system.")] = False,
+    event: Annotated[
+        int | None,
+        typer.Option("--event", metavar="ID", help="An event of a tracked dataset, before and after."),
+    ] = None,
+    kind: Annotated[
+        Literal["ring", "polyhedron", "cage"] | None,
+        typer.Option("--kind", help="That of the --event. Default: ring."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -67,7 +74,16 @@ def show(
     Example: ringdb show molecules twistane -o twistane.png
     """
     shown = Seeing(db).show(
-        subject, structure, output=output, system=system, sli=sli, polyhedron=polyhedron, dual=dual, cage=cage
+        subject,
+        structure,
+        output=output,
+        system=system,
+        sli=sli,
+        polyhedron=polyhedron,
+        dual=dual,
+        cage=cage,
+        event=event,
+        kind=kind,
     )
     say(shown if isinstance(shown, str) else str(output))
 
@@ -97,7 +113,14 @@ def plot(
     ring_systems: RingSystems = False,
     families: Families = False,
     sql: Sql = None,
-    ring_kinds: Kinds = None,
+    of: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--kind",
+            metavar="KIND",
+            help="With --rings, such as king. For survival and events: ring, polyhedron or cage.",
+        ),
+    ] = None,
     per: Per = None,
     errors: Errors = None,
     frames: Frames = None,
@@ -121,6 +144,8 @@ def plot(
     time          rings and polyhedra, or cages, along the trajectories
     compare       the rates of `ringdb compare`, with error bars
     trend         the same rates against the numbers of the tag of --by
+    survival      how long the rings, polyhedra or cages of a tracked dataset last
+    events        the net flow from each of their labels to another
 
     Example: ringdb plot ring-rates C10H8 C10H2 --fit 7:14 -o rates.pdf
     """
@@ -133,7 +158,8 @@ def plot(
         shape=shape,
         top=top,
         by=by,
-        rings=ring_kinds or rings,
+        rings=rings,
+        of=of,
         frames=one_slice(frames),
         cages=cages,
         ring_systems=ring_systems,

@@ -13,6 +13,7 @@ from ringdb.catalogue.datasets import choose_datasets
 from ringdb.errors import UsageError
 from ringdb.pictures import tree
 from ringdb.pictures.picture import picture
+from ringdb.pictures.subjects.event import read_event
 from ringdb.pictures.subjects.parts import Part, part_sketch, shape_sketch
 from ringdb.pictures.subjects.scene import Scene, read_scene
 from ringdb.shapes.lookup import Shape, identify, identify_in
@@ -44,6 +45,26 @@ def draw(
     if isinstance(found, Scene):
         return picture(part_sketch(found, part), output, flat=flat)
     return picture(shape_sketch(found), output, flat=flat, shape=True)
+
+
+def event(
+    path: Path,
+    dataset: Any,
+    kind: str | None,
+    number: int,
+    output: str | os.PathLike[str] | None,
+    *,
+    drawn: bool,
+) -> str | Drawing:
+    """An event of a tracked dataset, as text or as a flat drawing."""
+    with reading(path) as connection:
+        found = read_event(connection, dataset, kind or "ring", number)
+    if not drawn:
+        return str(found)
+    from ringdb.pictures.drawing.events import event_drawing
+
+    figure = event_drawing(found)
+    return figure if output is None else figure.save(output)
 
 
 def _find(

@@ -101,14 +101,15 @@ def distribution(paper: Paper, data: Rows, names: Sequence[str], x: str, x_label
     paper.legend(entries)
 
 
-def over_time(paper: Paper, data: Rows, names: Sequence[str], columns: dict[str, str]) -> None:
+def over_time(paper: Paper, data: Rows, names: Sequence[str], columns: dict[str, str], time: str) -> None:
     """Counts in each frame, with a panel for each of the `columns`, which give their labels."""
-    timed = all(_rises([row["timestep"] for row in rows]) for rows in data.values())
+    clocks = {"time": time, "timestep": "time (simulation steps)", "structure": "time (frames)"}
+    clock = next(key for key in clocks if all(_rises([row[key] for row in rows]) for rows in data.values()))
     panels = paper.panels(len(columns), 1, (7.5, 1.1 + 1.8 * len(columns)), share="x")
     entries: dict[str, Artist] = {}
     for axes, (key, label) in zip(panels, columns.items(), strict=True):
         for name, rows in data.items():
-            times = [row["timestep" if timed else "structure"] for row in rows]
+            times = [row[clock] for row in rows]
             values = [n if n < _LARGEST else math.nan for n in column(rows, key)]
             marks = {
                 "ms": 2 if paper.is_narrow else 4,
@@ -123,8 +124,9 @@ def over_time(paper: Paper, data: Rows, names: Sequence[str], columns: dict[str,
         axes.tick_params(labelbottom=axes is panels[-1])
         axes.update_datalim([(times[0], 0), (times[0], 1)])
         whole_ticks(axes.yaxis)
-    panels[-1].set_xlabel("time (simulation steps)" if timed else "time (frames)")
-    whole_ticks(panels[-1].xaxis)
+    panels[-1].set_xlabel(clocks[clock])
+    if clock != "time":
+        whole_ticks(panels[-1].xaxis)
     panels[0].figure.align_ylabels(panels)
     paper.legend([(line, caption(name)) for name, line in entries.items()])
 
@@ -135,5 +137,5 @@ def _positive(rows: list[dict[str, Any]], x: str, y: str) -> tuple[list[float], 
     return [row[x] for row in kept], [row[y] for row in kept]
 
 
-def _rises(times: list[int | None]) -> bool:
+def _rises(times: list[float | None]) -> bool:
     return None not in times and bool((np.diff(np.array(times)) > 0).all())

@@ -13,7 +13,7 @@ from ringdb.analysis.comparison import Comparison
 from ringdb.catalogue.caveats import having, warn_if_unsound
 from ringdb.catalogue.datasets import Dataset, choose_datasets
 from ringdb.errors import UsageError
-from ringdb.pictures.plots import charts, comparing, galleries, series
+from ringdb.pictures.plots import charts, comparing, galleries, series, tracks
 from ringdb.pictures.plots.plot import Plot, PlotOptions, by_dataset, first_few, listed, run_named
 from ringdb.text import did_you_mean
 
@@ -37,6 +37,8 @@ def plot(connection: DuckDBPyConnection, kind: str, names: Sequence[str], option
 
 def needed(kind: str, options: PlotOptions) -> str:
     """The table that a dataset's load must have filled for this plot."""
+    if _KINDS[kind].table == "tracks":
+        return "tracks"
     if options.cages or options.ring_systems:
         return "closed_cages" if options.cages else "chem_ring_systems"
     return "ring_sizes" if options.rings or options.kinds else _KINDS[kind].table
@@ -112,5 +114,7 @@ _KINDS = {
     "ring-systems": _Kind(galleries.ring_systems, "chem_ring_systems", ("top",)),
     "time": _Kind(series.over_time, "ring_sizes", ("shape", "cages", "top")),
     "compare": _Kind(comparing.side_by_side, "polyhedra", _COMPARING),
+    "survival": _Kind(tracks.survival, "tracks", ("top", "rings", "kind", "cages", "shape")),
+    "events": _Kind(tracks.events, "tracks", ("top", "rings", "kind", "cages")),
     "trend": _Kind(comparing.trend, "polyhedra", _COMPARING),
 }

@@ -3,6 +3,7 @@
 Those are two steps, so that the catalogue is not held while a figure is made.
 """
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ Rows = dict[str, list[dict[str, Any]]]
 """The rows of each dataset, keyed by its name."""
 
 
+_IN_PS = re.compile(r"\.(xtc|trr|gro|nc|ncdf)(\.\w+)?$", re.IGNORECASE)
 MAX_DATASETS = 12
 """More than this cannot be told apart in one figure."""
 
@@ -72,6 +74,12 @@ def first_few(items: list[Any]) -> list[Any]:
             f"Only the first {MAX_DATASETS} of {len(items)} datasets are plotted. Name the ones that you want"
         )
     return items[:MAX_DATASETS]
+
+
+def time_label(datasets: Sequence[Dataset]) -> str:
+    """For an axis of `structures.time`. Only some formats are sure to have it in picoseconds."""
+    is_known = (dataset.options["dt"] or all(map(_IN_PS.search, dataset.sources)) for dataset in datasets)
+    return "time (ps)" if all(is_known) else "time"
 
 
 def listed(names: Iterable[str]) -> str:

@@ -9,18 +9,18 @@ from ringdb.analysis import bounds
 from ringdb.catalogue.datasets import Dataset
 from ringdb.catalogue.quoting import identifier, literal
 from ringdb.pictures.plots import charts
-from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed, run_named
+from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed, run_named, time_label
 from ringdb.pictures.subjects.parts import shape_label
 from ringdb.shapes.lookup import identify_in
 from ringdb.shapes.symbols import parse_symbol
 
 _CAGES = """\
 -- Closed cages in each frame, per input cell.
-SELECT dataset, structure, timestep,
+SELECT dataset, structure, timestep, time,
        {columns}
 FROM structures LEFT JOIN closed_cages USING (dataset, structure)
 WHERE dataset IN ({datasets})
-GROUP BY dataset, structure, timestep, cells ORDER BY dataset, structure"""
+GROUP BY dataset, structure, timestep, time, cells ORDER BY dataset, structure"""
 _COMMONEST = """
     SELECT symbol FROM cage_rates WHERE dataset IN ({datasets})
     GROUP BY symbol ORDER BY sum(per_1000_atoms) DESC, symbol LIMIT {top}
@@ -47,7 +47,12 @@ def over_time(connection: DuckDBPyConnection, datasets: Sequence[Dataset], optio
             label: label for label in found
         }
     trajectories = {name: rows for name, rows in data.items() if len(rows) > 1}
-    draw = partial(charts.over_time, names=[dataset.name for dataset in datasets], columns=panels)
+    draw = partial(
+        charts.over_time,
+        names=[dataset.name for dataset in datasets],
+        columns=panels,
+        time=time_label(datasets),
+    )
     return Plot(trajectories, sql, draw, "There is no trajectory.")
 
 

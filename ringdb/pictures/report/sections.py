@@ -9,6 +9,7 @@ from ringdb.analysis.power_law import DEFAULT_RANGE
 from ringdb.catalogue.datasets import Dataset
 from ringdb.pictures.plots.plot import PlotOptions
 from ringdb.results import RING_KINDS
+from ringdb.results.track_kinds import KINDS
 
 _TRIVALENT = """
     SELECT dataset FROM closed_cages GROUP BY dataset HAVING count(*) FILTER (trivalent) >= 0.1 * count(*)
@@ -37,7 +38,9 @@ class Section:
             for name, value in vars(self.options).items()
             if value is True and name != "as_given"
         )
-        return f"ringdb plot {self.kind}{''.join(flags)}"
+        return f"ringdb plot {self.kind}{''.join(flags)}" + "".join(
+            f" --kind {k}" for k in self.options.kinds
+        )
 
 
 def sections(
@@ -100,12 +103,26 @@ def sections(
     ]  # fmt: skip
     runs = [dataset for dataset in datasets if dataset.kind == "frames"]
     if _is_about_cages(connection, runs):
-        return cages + systems + sizes + families + polyhedra + rings
+        return cages + _tracked("cage") + systems + sizes + families + polyhedra + rings
     if _is_about_glass(connection, runs):
-        return sizes + systems + cages + families + polyhedra + rings
-    return (
-        (families + systems + polyhedra if runs else systems + polyhedra + families) + cages + sizes + rings
-    )
+        return sizes + _tracked("ring") + systems + cages + families + polyhedra + rings
+    first = families + systems + polyhedra if runs else systems + polyhedra + families
+    return first + _tracked("polyhedron") + cages + sizes + _tracked("ring") + rings
+
+
+def _tracked(kind: str) -> list[Section]:
+    things, options = KINDS[kind].plural, PlotOptions(kind=kind)
+
+    def is_about(dataset: Dataset) -> bool:
+        return dataset.has("tracks", KINDS[kind].result)
+
+    return [
+        Section(f"Survival of {things}", "survival", options,
+            "The share of the lives that last beyond each age, by Kaplan and Meier. Those that are there as "
+            "a run starts are left out.", is_about),
+        Section(f"Events of {things}", "events", options,
+            "The events that turn one label into another, less those that turn it back.", is_about),
+    ]  # fmt: skip
 
 
 def _is_collection(dataset: Dataset) -> bool:
