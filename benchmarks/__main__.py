@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import ringdb
-from benchmarks import cages, chemistry, definitions, engine, hydrates, loading, tracks
+from benchmarks import cages, chemistry, comparing, definitions, engine, hydrates, loading, tracks
 from benchmarks.inputs import Inputs
 from benchmarks.measure import Row
 from ringdb.ingest.rows import warm_up
@@ -29,6 +29,7 @@ SECTIONS = {
     "million": loading.large_frames,
     "tracks": tracks.against_load,
     "questions": loading.questions,
+    "comparing": comparing.against_nothing,
     "bases": engine.other_bases,
     "geometric": engine.geometric_graphs,
 }

@@ -14,18 +14,19 @@ def wide(
 ) -> DuckDBPyRelation:
     """The rates as text, each with its error. A header says where that is the root of the count."""
     found = with_captions(connection, rows.to_dicts())
-    keys = ["size", "rings"] if "rings" in rows.columns else rows.columns[:1]
+    is_rings = "rings" in rows.columns
+    keys = rows.columns[: 1 + (is_rings and len({row["rings"] for row in found}) > 1)]
     things: dict[tuple[Any, ...], dict[str, str | None]] = {}
     firsts: dict[tuple[Any, ...], list[Any]] = {}
     for row in found:
         key = tuple(repr(row[name]) for name in keys)
-        firsts[key] = [row[name] for name in keys] if keys[1:] else [row["caption"]]
+        firsts[key] = [row[name] for name in keys] if is_rings else [row["caption"]]
         things.setdefault(key, {})[row["dataset"]] = with_error(row[rate], row["stderr"])
     by_counts = {row["dataset"] for row in found if row.get("errors") == "counts"}
     names = [*keys, *(f"{name} (√n errors)" if name in by_counts else name for name in datasets)]
     table = [[*firsts[key], *map(cells.get, datasets)] for key, cells in things.items()]
     columns = ", ".join(
-        f"unnest(?::{'INTEGER' if k == 0 and keys[1:] else 'VARCHAR'}[]) AS {identifier(name)}"
+        f"unnest(?::{'INTEGER' if k == 0 and is_rings else 'VARCHAR'}[]) AS {identifier(name)}"
         for k, name in enumerate(names)
     )
     values = [[row[k] for row in table] for k in range(len(names))]

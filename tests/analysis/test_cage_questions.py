@@ -47,7 +47,9 @@ def db(tmp_path_factory):
 
 @pytest.mark.parametrize("symbol", [LARGE_CAGE, "[5^12.6^2]", "5^12 6^2", "5¹²6²"])
 def test_the_rates_of_a_symbol_are_of_its_cages(db, symbol):
-    assert db.count(symbol, "all").fetchall() == [("all", None, None, 2, 0.5, 25, 2)]
+    assert columns(db.count(symbol, "all"), "* EXCLUDE (stderr, family, in_family)") == [
+        ("all", None, None, 2, 0.5, 25, 2)
+    ]
 
 
 @pytest.mark.parametrize("name", ["all", "only"])
@@ -82,7 +84,7 @@ def test_a_kind_of_ring_that_was_not_listed_is_no_empty_answer_in_silence(empty_
     empty_db.load([nx.cycle_graph(5)], name="ring", king=6, list_rings=True, jobs=1)
     assert len(empty_db.query("ring_profile", kind="King")) == 1
     for name in ("ring_profile", "atom_rings"):
-        with pytest.warns(RingdbWarning, match="'ring' was loaded with no --guttman"):
+        with pytest.warns(RingdbWarning, match="'ring' was loaded with no Guttman's.*--guttman"):
             assert len(empty_db.query(name, kind="guttman")) == 0
 
 
@@ -108,7 +110,7 @@ def test_a_symbol_that_is_absent_counts_zero(db):
     ("name", "advice"), [("off", "--cages 12"), ("five", "--cages 6"), ("short", "--max-ring 6")]
 )
 def test_a_cage_that_the_load_could_not_find_is_unknown(db, what, name, advice):
-    with pytest.warns(RingdbWarning, match=f"'{name}'.*--replace.*{advice}"):
+    with pytest.warns(RingdbWarning, match=f"'{name}'.*Repeat its load with {advice}"):
         assert columns(db.count(what, name), "closed_cages") == [(None,)]
 
 
@@ -217,8 +219,8 @@ def test_a_printed_table_has_labels_that_can_be_typed_back_and_files_have_smiles
 
     [(smiles,)] = db.sql("SELECT shape_of(?)", [LONG_BRIDGES]).fetchall()
     table = out(*command)
-    assert smiles not in table and "C1CC2CCC1CC2" in table
-    [label] = [word for word in table.split() if word.startswith("shape-")]
+    assert smiles not in table and "bicyclo[2.2.2]" in table
+    [label] = [word for word in table.split() if word.startswith("bicyclo[7")]
     assert json.loads(out("count", label, "long", "--format", "json"))[0]["polyhedra"] == 1
     assert len(json.loads(out("query", "structures_with", "-p", f"shape={label}", "--format", "json"))) == 1
     out(*command, "-o", str(tmp_path / "table.txt"))

@@ -215,5 +215,5 @@ def test_ring_composition_counts_per_input_cell(small):
 
 
 def test_rings_over_time_has_no_count_past_the_longest_ring_searched(scratch):
-    scratch.sql("""UPDATE datasets SET options = '{"max_ring": 6}'""", write=True)
+    scratch.sql("""UPDATE dataset_results SET settings = '{"max_ring": 6}'""", write=True)
     assert columns(scratch.query("rings_over_time", dataset="run", size=7), "n_basis") == [(None,)] * 6

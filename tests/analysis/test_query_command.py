@@ -25,7 +25,7 @@ from ringdb.cli import run
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 text = "SELECT sum(hash(a.range * b.range)) FROM range(10000000) a, range(1000000) b WHERE $dataset IS NULL"
-query = dataclasses.replace(query_files.find_query("ring_rates"), text=text)
+query = dataclasses.replace(query_files.find_query("ring_rates"), text=text, doubts=[])
 query_files.find_query = lambda name: print(flush=True) or query
 sys.exit(run(["query", "endless", *sys.argv[1:]]))
 """
@@ -92,14 +92,14 @@ def test_a_file_must_be_one_query_with_all_its_values(small, tmp_path, text, mes
 
 
 def test_count_gives_every_dataset_a_row_per_input_cell(small):
-    assert columns(
-        small.count("C1CN2CCN1CC2", "mols", "run", "chains"), "* EXCLUDE (per_1000_atoms, closed_cages)"
-    ) == [
+    assert columns(small.count("C1CN2CCN1CC2", "mols", "run", "chains"), "#1, #2, #3, #4, #5") == [
         ("chains", 0, 0, 0, 0),
         ("mols", 5, 3, 4, round(5 / 9, 9)),
         ("run", 4, 4, 4, round(4 / 6, 9)),
     ]
-    assert small.count("adamantane", "diamond").fetchall() == [("diamond", 8, 0, 1, 8, 1000, 8)]
+    assert small.count("adamantane", "diamond").fetchall() == [
+        ("diamond", 8, 0, 1, 8, 1000, 8, None, "6^4", 8)
+    ]
 
 
 def test_count_of_a_cluster_points_to_the_pi_classes(small):
@@ -137,10 +137,10 @@ def test_count_is_a_lower_bound_only_past_the_searched_faces(scratch, recwarn):
             question()
 
 
-def test_count_is_a_lower_bound_past_the_longest_ring_searched(scratch):
-    scratch.sql("""UPDATE datasets SET options = '{"max_ring": 5}' WHERE dataset = 'run'""", write=True)
+def test_count_is_unknown_past_the_longest_ring_searched(scratch):
+    scratch.sql("""UPDATE dataset_results SET settings = '{"max_ring": 5}'""", write=True)
     with pytest.warns(RingdbWarning, match="--max-ring"):
-        scratch.count("barrelene", "run")
+        assert columns(scratch.count("barrelene", "run"), "polyhedra, in_family") == [(None, None)]
 
 
 @pytest.mark.parametrize("command", [["count", "barrelene"], ["compare", "mols"], ["query", "pi_sizes"]])

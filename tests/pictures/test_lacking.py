@@ -41,7 +41,7 @@ def test_an_old_catalogue_is_drawn_and_exported(old, tmp_path):
 def test_its_report_says_once_what_is_left_out(old, tmp_path):
     page = Page(old.report("molecules", output=tmp_path / "report.html"))
     assert page.text.count("with --cages") == page.text.count("with --chemistry") == 1
-    assert len(page.addresses) == 7
+    assert len(page.addresses) == 8
 
 
 @pytest.mark.parametrize(
@@ -65,3 +65,11 @@ def test_a_load_of_only_cages_has_their_pictures_and_says_how_to_get_the_rest(le
     for ask in (lambda: lean.draw("diamond"), lambda: lean.export("dual", output=tmp_path / "dual.graphml")):
         with pytest.raises(RingdbError, match="--only"):
             ask()
+
+
+def test_frames_narrow_an_old_catalogue_too(old):
+    own = old.compare("molecules", sql="SELECT dataset, structure, n FROM polyhedron_counts", frames=":3")
+    [(n,)] = old.sql(
+        "SELECT count(*) FROM polyhedra WHERE dataset = 'molecules' AND structure < 3"
+    ).fetchall()
+    assert n and own.project("n, n_structures").fetchall() == [(n, 3)]

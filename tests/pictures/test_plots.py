@@ -8,6 +8,7 @@ from ringdb.catalogue import writing
 from ringdb.catalogue.schema import DATASET_TABLES
 from ringdb.cli import run
 from ringdb.pictures.plots import charts
+from ringdb.pictures.plots.paper import Paper
 from ringdb.results import RING_KINDS
 from tests.analysis.samples import AWKWARD, MOLECULE_ATOMS, barrelene_frame
 from tests.pictures.reading import Page, svg_text
@@ -53,7 +54,7 @@ def test_ring_rates_plot_the_rates_and_primitive_rings_where_loaded(small):
     assert list(relevant.get_ydata() * MOLECULE_ATOMS) == pytest.approx([1, 23, 4])
     assert (molecules.get_xscale(), molecules.get_yscale()) == ("log", "log")
     assert trajectory.lines[-1].get_label() == "primitive rings"
-    assert small.plot("compare", "run", rings=True).axes[-1].get_title() == "primitive rings"
+    assert small.plot("compare", "run", rings=True).axes[0].get_ylabel().startswith("primitive rings")
 
 
 def legend_of_rates(fit, box_from):
@@ -64,7 +65,7 @@ def legend_of_rates(fit, box_from):
         for size in range(3, 50)
     ]
     rows[-1]["relevant_per_atom"] = 1e290
-    [axes] = charts.ring_rates({"a": rows}, fit, box_from).axes
+    [axes] = Paper().drawn(lambda paper: charts.ring_rates(paper, {"a": rows}, fit, box_from)).axes
     return [text.get_text() for text in axes.get_legend().get_texts()]
 
 
@@ -89,7 +90,10 @@ def test_each_kind_of_ring_that_was_loaded_is_plotted(empty):
     empty.load([barrelene_frame(True)], cutoff=1.7, supercell=1, king=8, guttman=8, jobs=1)
     titles = [kind.title for kind in RING_KINDS if kind.name in ("basis", "relevant", "king", "guttman")]
     assert [line.get_label() for line in empty.plot("ring-rates").axes[0].lines] == titles
-    assert [axes.get_title() for axes in empty.plot("compare", rings=True).axes] == titles
+    [axes] = empty.plot("compare", rings=True).axes
+    assert axes.get_ylabel() == "King's rings per 1,000 atoms"
+    several = empty.plot("compare", of=["basis", "guttman"]).axes
+    assert [axes.get_title() for axes in several] == [f"{titles[k]}\nmean 6.00" for k in (0, 3)]
 
 
 def test_the_gallery_names_and_counts_each_shape(small, tmp_path):
@@ -126,7 +130,7 @@ def test_a_place_that_cannot_be_written_is_a_clear_error(small, tmp_path):
 
 def test_the_report_is_offline_and_its_sql_runs(small, tmp_path):
     page = Page(small.report("run", "mols", output=tmp_path / "report.html"))
-    assert len(page.addresses) == len(page.sql) == 11
+    assert len(page.addresses) == len(page.sql) == 12
     assert all(address.startswith("data:image/svg+xml") for address in page.addresses)
     assert all(small.sql(query).fetchall() for query in page.sql)
     assert "--cutoff 1.7" in page.text
@@ -156,6 +160,6 @@ def test_names_and_tags_stay_text_in_the_report_and_all_its_plots(scratch, tmp_p
     assert not {"script", "b"} & set(page.tags)
     assert AWKWARD.replace("\x1b", r"\x1b") in page.text
     assert not re.search("[\x00-\x08\x0e-\x1f]", page.text)
-    assert len(page.addresses) == 11
+    assert len(page.addresses) == 12
     for address in page.addresses:
         assert r"_$^{$<b>'\x1b" in svg_text(base64.b64decode(address.partition(",")[2]))

@@ -72,7 +72,7 @@ def test_a_report_compares_the_datasets_that_have_the_tag(empty, tmp_path):
     with pytest.warns(RingdbWarning, match="Left out for want of the tag 'T': 'untagged'"):
         page = Page(empty.report(by="T", output=tmp_path / "report.html"))
     [compared] = [sql for sql in page.sql if "`ringdb compare`" in sql]
-    assert compared.endswith("ring_sizes\nWHERE dataset IN ('at1', 'at2')")
+    assert compared.endswith("\nWHERE dataset IN ('at1', 'at2')")
     assert "Common closed cages" in page.headings
     with pytest.raises(RingdbError, match="No dataset has the tag 'P'"):
         empty.report(by="P", output=tmp_path / "report.html")

@@ -71,6 +71,6 @@ def _log_label(value: float, *, plain: bool) -> str:
     return ("" if digit == "1" else f"{digit}×") + "10" + str(int(exponent)).translate(SUPERSCRIPTS)
 
 
-def whole_ticks(axis: Axis) -> None:
+def whole_ticks(axis: Axis, least: int = 1) -> None:
     """Ticks only at whole numbers."""
-    axis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    axis.set_major_locator(MaxNLocator(nbins="auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=least))

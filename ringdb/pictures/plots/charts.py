@@ -123,7 +123,7 @@ def over_time(paper: Paper, data: Rows, names: Sequence[str], columns: dict[str,
             axes.set_ylabel(f"{caption(label, 22)}\n(per frame)")
         axes.tick_params(labelbottom=axes is panels[-1])
         axes.update_datalim([(times[0], 0), (times[0], 1)])
-        whole_ticks(axes.yaxis)
+        whole_ticks(axes.yaxis, least=2)
     panels[-1].set_xlabel(clocks[clock])
     if clock != "time":
         whole_ticks(panels[-1].xaxis)

@@ -23,7 +23,7 @@ from ringdb.pictures.colours import GREY
 from ringdb.pictures.drawing.skeleton import thumbnail
 from ringdb.pictures.plots.axes import SIZE_LABEL, column, panel_grid, whole_ticks
 from ringdb.pictures.plots.paper import Paper
-from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, first_few
+from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, first_few, listed
 from ringdb.pictures.style import series_style
 from ringdb.pictures.subjects.parts import graph_of_smiles
 from ringdb.pictures.text import caption, raised
@@ -86,9 +86,9 @@ def _fetch(
             if "rings" in row
             else row["caption"]
         )
-    sql = (
-        "-- What `ringdb compare` works from, for each structure.\n" + textwrap.dedent(subject.counts).strip()
-    )
+    sql = "-- What `ringdb compare` works from, for each structure.\n"
+    sql += f"SELECT * FROM (\n{textwrap.dedent(subject.counts).strip()}\n)\n"
+    sql += f"WHERE dataset IN ({listed(dataset.name for group in groups for dataset in group.datasets)})"
     plot = Plot(data, sql, lambda paper, data: None, f"There are no {subject.things}.")
     return plot, _UNITS[options.rate].format(subject.things)
 
@@ -152,7 +152,7 @@ def _ring_sizes(paper: Paper, data: Rows, options: PlotOptions, box_from: int | 
             bars = axes.errorbar(
                 sizes, rates, yerr=column(rows, "stderr"), linewidth=1, **_marks(paper, index)
             )
-            has_mean = not options.top and 0 < rates.sum() < np.inf
+            has_mean = not options.top and 0 < float(rates.sum()) < np.inf
             mean = f"{np.average(sizes, weights=rates):.2f}" if has_mean else ""
             entries[caption(name, 24) + f" (mean {mean})" * (has_mean and is_alone)] = bars.lines[0]
             means += [mean] * has_mean
@@ -183,7 +183,9 @@ def _trend(paper: Paper, data: Rows, places: dict[str, Any], tag: str, rate: str
         )
     axes.set(xlabel=caption(tag), ylabel=_wrapped(unit, paper) + _bars(data))
     axes.update_datalim([(x[0], 0)])
-    if all(place == round(place) for place in places.values()):
+    if len(x) <= 6 and np.allclose(np.diff(x, 2), 0):
+        axes.set_xticks(x)
+    elif all(place == round(place) for place in places.values()):
         whole_ticks(axes.xaxis)
     paper.legend(entries)
 

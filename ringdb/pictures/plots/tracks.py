@@ -14,7 +14,7 @@ from ringdb.catalogue.caveats import having
 from ringdb.catalogue.datasets import Dataset
 from ringdb.errors import UsageError
 from ringdb.pictures.colours import BLUE
-from ringdb.pictures.plots.axes import label_panels, panel_grid, whole_ticks
+from ringdb.pictures.plots.axes import label_panels, log_scales, panel_grid, whole_ticks
 from ringdb.pictures.plots.paper import Paper
 from ringdb.pictures.plots.plot import Plot, PlotOptions, Rows, by_dataset, listed, run_named, time_label
 from ringdb.pictures.style import series_style
@@ -113,6 +113,8 @@ def _curves(paper: Paper, data: Rows, shown: dict[str, int], x_label: str) -> No
     label_panels(
         paper, panels, x_label.replace("time", "age") if is_timed else "age (frames)", "share surviving"
     )
+    if max(row["n_frames"] for rows in data.values() for row in rows) > 20:
+        log_scales(panels, "x")
     paper.legend([(line, label) for label, line in entries.items()])
 
 
