@@ -81,7 +81,7 @@ def counts_catalogue(path, series, *, kind="frames", atoms=1000, tags=None, opti
             INSERT INTO structures (dataset, structure, n_atoms, cells) SELECT d, s, a, 1 FROM given;
             INSERT INTO polyhedra (dataset, structure, polyhedron_id, shape, name, size, n_faces)
             SELECT d, s, unnest(range(n)), 'C1CC2CCC1CC2', 'barrelene', 6, 3 FROM given;
-            INSERT INTO shapes (shape, name) VALUES ('C1CC2CCC1CC2', 'barrelene');
+            INSERT INTO shapes (shape, name, key) VALUES ('C1CC2CCC1CC2', 'barrelene', repeat('0', 32));
         """)
         given = [[json.dumps((of or {}).get(name, {})) for name in series] for of in (tags, options)]
         connection.execute(

@@ -138,7 +138,9 @@ def test_count_is_a_lower_bound_only_past_the_searched_faces(scratch, recwarn):
 
 
 def test_count_is_unknown_past_the_longest_ring_searched(scratch):
-    scratch.sql("""UPDATE dataset_results SET settings = '{"max_ring": 5}'""", write=True)
+    scratch.sql(
+        """UPDATE dataset_results SET settings = json_merge_patch(settings, '{"max_ring": 5}')""", write=True
+    )
     with pytest.warns(RingdbWarning, match="--max-ring"):
         assert columns(scratch.count("barrelene", "run"), "polyhedra, in_family") == [(None, None)]
 

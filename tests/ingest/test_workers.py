@@ -172,7 +172,7 @@ def test_threads_workers_and_parts_agree_in_every_table(new_catalogue, trajector
         return all_rows(path)
 
     whole = rows("whole", "0:5")
-    assert [table for table in whole if not whole[table]] == ["rejects"]
+    assert [table for table in whole if not whole[table]] == ["tracked_lives", "tracked_events", "rejects"]
     assert exit_code(forked(rows, "workers", "0:5", jobs=2)) == 0
     assert all_rows(tmp_path / "workers.duckdb") == whole
     assert rows("threads", "0:1", jobs=3) == rows("first", "0:1")

@@ -169,7 +169,7 @@ def test_cutting_loses_no_byte_and_counts_lines_across_chunks(tmp_path, cut):
 
 
 def test_smiles_in_place_of_paths_get_advice_and_missing_files_do_not():
-    with pytest.raises(RingdbError, match="a data frame with a column"):
-        open_sources(["c1ccccc1C", float("nan")], LoadOptions())
+    with pytest.raises(RingdbError, match="a list or a data frame"):
+        open_sources("c1ccccc1C", LoadOptions())
     with pytest.raises(RingdbError, match=r"No such file or directory$"):
         open_sources("missing.smi", LoadOptions())

@@ -144,12 +144,16 @@ def test_a_label_finds_its_shape_as_the_catalogue_spells_it():
     connection.execute("CREATE TABLE shapes (shape TEXT, key TEXT, name TEXT, n_atoms INT, n_bonds INT)")
     connection.execute("INSERT INTO shapes VALUES ('C1C2CCC1CC2', ?, NULL, 7, 8)", [shape.key])
     stored = shape._replace(smiles="C1C2CCC1CC2")
-    assert identify_in(connection, label_of(shape.key)) == identify_in(connection, shape.smiles) == stored
+    assert (
+        identify_in(connection, label_of("C" * 30, shape.key))
+        == identify_in(connection, shape.smiles)
+        == stored
+    )
     with pytest.raises(ringdb.UsageError, match="has no shape-00000000"):
         identify_in(connection, "shape-00000000")
     connection.execute("INSERT INTO shapes VALUES ('C1CC1', ?, NULL, 3, 3)", [shape.key[:8] + "0" * 16])
     with pytest.raises(ringdb.UsageError, match="several shapes"):
-        identify_in(connection, label_of(shape.key))
+        identify_in(connection, label_of("C" * 30, shape.key))
 
 
 def form_of(graph, element=6):
