@@ -26,8 +26,8 @@ def against_nothing(inputs: Inputs) -> Iterator[Row]:
     for tag, frames in enumerate((480, 48)):
         naming = ("--name", frames, "--tag", f"H={tag}")
         command(RINGDB, "load", inputs.trajectory(frames), *TRAJECTORY_OPTIONS, *naming, *where)
-    base = command(RINGDB, "sql", "SELECT 1", *where, runs=9).seconds
     for words in _ASKED:
+        base = command(RINGDB, "sql", "SELECT 1", *where, runs=5).seconds  # Anew, as the pace drifts.
         cost = command(RINGDB, *shlex.split(words), *where, runs=5).seconds
         yield Row(f"`{words}`", duration(cost), f"`SELECT 1`: {duration(base)}", *at_most(cost / base, 3))
 

@@ -7,6 +7,7 @@ import sys
 import psutil
 import pytest
 
+import ringdb
 from ringdb.errors import RingdbError
 from tests.ingest.support import CUTOFF, exit_code, forked, frames, load, query
 
@@ -85,3 +86,29 @@ def test_each_limit_can_be_raised(db, tmp_path, limit, low, high):
     with pytest.raises(RingdbError, match=limit.replace("_", "-")):
         load(db, tmp_path / "run.dump", **options, **{limit: low})
     assert load(db, tmp_path / "run.dump", **options, **{limit: high}).structures == 1
+
+
+@pytest.mark.filterwarnings("ignore::ringdb.RingdbWarning")
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_reject_is_tried_again_only_with_replace(db, tmp_path, monkeypatch, is_large):
+    monkeypatch.setattr("ringdb.readers.cutting._SMALL", 100_000 if is_large else 1 << 24)
+    atoms = "".join(f"C {3 * k} 0 0{' ' * 4000}\n" for k in range(2000))
+    (path := tmp_path / "a.xyz").write_text(f"1\n\nC 0 0 0\n2000\n\n{atoms}")
+    assert load(db, path, max_atoms=10).rejects == 1
+    if is_large:
+        with pytest.raises(RingdbError, match="--replace"):
+            load(db, path)
+    else:
+        assert load(db, path).rejects == 1
+    assert load(db, path, replace=True).rejects == 0
+
+
+def test_the_first_reject_is_told_before_the_input_ends(db, recwarn):
+    told = []
+
+    def smiles():
+        yield from ["C1CC", *["C"] * 20_000]
+        told.extend(str(warning.message) for warning in recwarn)
+
+    ringdb.connect(db).load(smiles(), only="counts", jobs=1)
+    assert any("unclosed ring" in text for text in told)
