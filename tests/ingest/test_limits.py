@@ -93,7 +93,7 @@ def test_each_limit_can_be_raised(db, tmp_path, limit, low, high):
 def test_a_reject_is_tried_again_only_with_replace(db, tmp_path, monkeypatch, is_large):
     monkeypatch.setattr("ringdb.readers.cutting._SMALL", 100_000 if is_large else 1 << 24)
     atoms = "".join(f"C {3 * k} 0 0{' ' * 4000}\n" for k in range(2000))
-    (path := tmp_path / "a.xyz").write_text(f"1\n\nC 0 0 0\n2000\n\n{atoms}")
+    (path := tmp_path / "a.xyz").write_text(f"1\n\nC 0 0 0\n2000\n\n{atoms}" + "1\n\nC 0 0 0\n" * 3)
     assert load(db, path, max_atoms=10).rejects == 1
     if is_large:
         with pytest.raises(RingdbError, match="--replace"):
