@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST := build/lowest
 DEMO := --db build/demo.duckdb
 
-.PHONY: demo test test-bounds test-lowest bench paper reference
+.PHONY: demo lint kernels test test-bounds test-lowest bench paper reference
 
 .venv/.installed-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -21,12 +21,17 @@ demo: .venv/.installed-trajectories
 	$(BIN)/ringdb compare C10H8 C10H2 --top 3 $(DEMO)
 	$(BIN)/ringdb report C10H8 C10H2 -o build/report.html $(DEMO)
 
-test: .venv/.installed-dev
+lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+kernels: .venv/.installed-dev
 	$(BIN)/python -m compileall -q ringdb
 	$(BIN)/python -c "from ringdb.ingest.rows import warm_up; warm_up()"
+
+test: .venv/.installed-dev
+	$(MAKE) -j 2 lint kernels
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # Numba checks no bounds unless told to, and its cache does not know the difference.

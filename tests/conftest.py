@@ -1,3 +1,4 @@
+import gc
 import shutil
 from typing import NamedTuple
 
@@ -7,6 +8,10 @@ import ringdb
 from ringdb.catalogue.opening import create_if_missing
 from ringdb.cli import run
 from tests.catalogue.keep import build
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Else every full collection walks all the libraries that the tests have imported.
 
 
 class Outcome(NamedTuple):
