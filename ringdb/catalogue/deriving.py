@@ -25,6 +25,8 @@ def derive(
     """
     result = RESULTS[name]
     with new_connection() as connection:
+        # Else the checkpoint would repack all that the loads wrote, in memory that grows with the catalogue.
+        connection.execute("SET max_vacuum_tasks = 0")
         if jobs:
             connection.execute(f"SET threads = {jobs}")
         while True:
